@@ -1,0 +1,150 @@
+"""Make the notebooks and the students' lessons from `solutions/*.py`."""
+
+import copy
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+
+from course.execute import execute
+from utils._files import replacing
+
+_METADATA = {
+    "jupytext": {
+        "formats": "ipynb,py:percent",
+        "notebook_metadata_filter": "-jupytext.text_representation.jupytext_version",
+    },
+    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+}
+_SOLUTION = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.DOTALL | re.MULTILINE)
+_STUB = r'\1raise NotImplementedError("replace this line with your code")'
+
+
+class BuildError(Exception):
+    """The lessons cannot be built as they stand."""
+
+
+def build(root: Path, names: Sequence[str] = (), *, rerun: bool = False) -> list[Path]:
+    """Write what is out of step with `root/solutions/*.py`, and return those paths.
+
+    A solution is executed only if its source changed, or with `rerun`. A file in `lessons/` is
+    copied to `root/.lesson-backups` before it is replaced.
+    """
+    written = []
+    for source in _sources(root, names):
+        for path, notebook in _targets(source).items():
+            is_solution = path.parent == source.parent
+            if _in_step(path, notebook) and not (rerun and is_solution):
+                continue
+            if is_solution:
+                execute(notebook, source)
+            path.parent.mkdir(exist_ok=True)
+            _back_up(root, path)
+            with replacing(path) as scratch:
+                scratch.write_text(_text(notebook, path), encoding="utf-8", newline="\n")
+            written.append(path)
+            # Jupytext refuses to open a notebook that is newer than its text twin.
+            if path.with_suffix(".py").exists():
+                path.with_suffix(".py").touch()
+    return written
+
+
+def out_of_step(root: Path, names: Sequence[str] = ()) -> list[Path]:
+    """The generated files that are missing, differ from their source, or have no source."""
+    targets = {p: nb for source in _sources(root, names) for p, nb in _targets(source).items()}
+    stale = [path for path, notebook in targets.items() if not _in_step(path, notebook)]
+    if not names:
+        found = [*root.glob("lessons/[0-9][0-9]_*.*"), *root.glob("solutions/[0-9][0-9]_*.ipynb")]
+        stale += sorted(path for path in found if path not in targets)
+    return stale
+
+
+def read_solution(source: Path) -> NotebookNode:
+    """The notebook of one solution, with cell ids that depend only on each cell's content."""
+    cells = jupytext.read(source, fmt="py:percent").cells
+    seen: Counter[str] = Counter()
+    for cell in cells:
+        key = _digest(cell.source)
+        cell.id = f"{key}-{seen[key]}"
+        seen[key] += 1
+        tags = cell.metadata.get("tags")
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        if "SOLUTION" in _SOLUTION.sub("", cell.source):
+            raise BuildError(
+                f"{source.name}: '# BEGIN SOLUTION' and '# END SOLUTION' must come in pairs, each "
+                f"on a line of its own, in the cell that starts {cell.source[:40]!r}"
+            )
+    return nbformat.v4.new_notebook(cells=cells, metadata=copy.deepcopy(_METADATA))
+
+
+def student_version(solution: NotebookNode) -> NotebookNode:
+    """Cut the marked code and the cells tagged `answer`."""
+    lesson = copy.deepcopy(solution)
+    lesson.cells = [cell for cell in lesson.cells if "answer" not in cell.metadata.get("tags", [])]
+    for cell in lesson.cells:
+        cell.source = _SOLUTION.sub(_STUB, cell.source)
+        # A lesson stores no output for nbval to compare with.
+        if tags := [tag for tag in cell.metadata.pop("tags", []) if tag != "nbval-check-output"]:
+            cell.metadata.tags = tags
+    return lesson
+
+
+def _sources(root: Path, names: Sequence[str]) -> list[Path]:
+    sources = sorted(root.glob("solutions/[0-9][0-9]_*.py"))
+    if not sources:
+        raise BuildError(f"there is no solutions/NN_topic.py in {root}: run this in a checkout")
+    for name in names:
+        if not any(source.name.startswith(name) for source in sources):
+            raise BuildError(f"no solution starts with {name!r}: give a number such as 04")
+    return [source for source in sources if not names or source.name.startswith(tuple(names))]
+
+
+def _targets(source: Path) -> dict[Path, NotebookNode]:
+    solution = read_solution(source)
+    lesson, student = source.parent.parent / "lessons" / source.name, student_version(solution)
+    return {
+        source.with_suffix(".ipynb"): solution,
+        lesson.with_suffix(".ipynb"): student,
+        lesson: student,
+    }
+
+
+def _text(notebook: NotebookNode, path: Path) -> str:
+    if path.suffix == ".py":
+        return jupytext.writes(notebook, fmt="py:percent")
+    return nbformat.writes(notebook) + "\n"
+
+
+def _in_step(path: Path, notebook: NotebookNode) -> bool:
+    """Compare by content: jupytext's own --sync and --diff trust times and hide drift."""
+    try:
+        stored = jupytext.read(path)
+    except (OSError, ValueError):
+        return False
+    code = [cell for cell in stored.cells if cell.cell_type == "code" and cell.source]
+    executed = [cell.get("execution_count") is not None for cell in code]
+    outputs_right = all(executed) if path.parent.name == "solutions" else not any(executed)
+    return outputs_right and _content(stored) == _content(notebook)
+
+
+def _content(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:
+    return [(c.cell_type, c.source, c.metadata.get("tags", [])) for c in notebook.cells]
+
+
+def _back_up(root: Path, path: Path) -> None:
+    """Students work in `lessons/`, so a rebuild there must not be the end of their work."""
+    if path.parent.name == "lessons" and path.exists():
+        content = path.read_bytes()
+        backup = root / ".lesson-backups" / f"{path.stem}.{_digest(content.hex())}{path.suffix}"
+        backup.parent.mkdir(exist_ok=True)
+        with replacing(backup) as scratch:
+            scratch.write_bytes(content)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:10]

@@ -1,0 +1,1 @@
+"""One module for each lesson, `lesson_NN.py`, whose `TASKS` lists its tasks."""

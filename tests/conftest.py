@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def measured(root):
+    """The folder of other people's measurements, which is not part of the project."""
+    folder = root.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the measured data is not in ../shared/data")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def impinging_jet(measured):
+    """The measured jet without the two rows of outliers at each end of y."""
+    from utils import data
+
+    grid = data.read(measured / "impinging_jet.zip", fs=2000.0)
+    return grid.crop(y=(grid.axes[1][2], grid.axes[1][-3]))

@@ -1,0 +1,52 @@
+"""Chunks, threads and progress bars, kept out of the algorithms."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from threadpoolctl import ThreadpoolController
+from tqdm.auto import tqdm
+
+T = TypeVar("T")
+
+
+def chunks(n_rows: int, row_size: int, entries: int = 2**21) -> list[slice]:
+    """Split rows into slices that each hold about `entries` numbers."""
+    step = max(1, entries // max(1, row_size))
+    return [slice(start, min(start + step, n_rows)) for start in range(0, n_rows, step)]
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def parallel_map(
+    function: Callable[..., T],
+    arguments: Iterable[tuple[Any, ...]],
+    total: int,
+    *,
+    n_jobs: int = -1,
+    progress: str | None = None,
+) -> Iterator[T]:
+    """Yield `function(*a)` for each `a` of `arguments`, in order.
+
+    The work runs on threads unless `joblib.parallel_config` names another backend, such as Dask.
+    A bar labelled `progress` appears in a notebook or a terminal if it lasts over a second.
+    """
+    if total == 1:
+        yield from (function(*a) for a in arguments)
+        return
+    # Many small solves run faster side by side than each spread over the cores.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        run = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        yield from tqdm(
+            run(delayed(function)(*a) for a in arguments),
+            desc=progress,
+            total=total,
+            disable=None if progress else True,
+            delay=1.0,
+            mininterval=0.5,
+            leave=False,
+        )

@@ -1,0 +1,411 @@
+"""Velocity measurements on a grid (PIV) and at scattered points (PTV)."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property, reduce
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from utils import calculus
+from utils._validate import Array, Snapshots, as_array, as_indices, as_points, as_positive
+from utils.units import Units
+
+Interval = tuple[float | None, float | None] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class GriddedField:
+    """Snapshots of a field on a fixed rectilinear grid.
+
+    Parameters
+    ----------
+    axes : two or three arrays
+        The coordinates along x, y and z. They need not be evenly spaced.
+    values : array (n_t, n_x, n_y[, n_z], n_c)
+        Any number of components. NaN marks a missing vector.
+    times : array (n_t,), optional
+        Increasing, in seconds; they need not be evenly spaced.
+    units : Units, optional
+    mask : boolean array (n_x, n_y[, n_z]), optional
+        True at points that are not part of the flow, such as those inside a body. Averages over
+        space leave them out, whatever they hold.
+
+    Examples
+    --------
+    >>> grid = GriddedField(([0, 1, 3], [0, 1]), np.ones((5, 3, 2, 2)), np.arange(5) / 10)
+    >>> grid.crop(x=(1, None), t=(0.2, 0.4))
+    GriddedField(3 snapshots, 2 × 2 points, 2 components)
+    """
+
+    axes: tuple[Array, ...]
+    values: Array
+    times: Array | None
+    _: KW_ONLY
+    units: Units
+    mask: Array | None
+
+    def __init__(
+        self,
+        axes: Any,
+        values: ArrayLike,
+        times: ArrayLike | None = None,
+        *,
+        units: Units | None = None,
+        mask: ArrayLike | None = None,
+    ) -> None:
+        if len(axes) not in (2, 3):
+            raise ValueError(f"axes must be (x, y) or (x, y, z), not {len(axes)} arrays")
+        axes = tuple(_as_axis(name, axis) for name, axis in zip("xyz", axes, strict=False))
+        shape = tuple(len(axis) for axis in axes)
+        values = as_array("values", values, allow_nan=True)
+        if values.shape[1:-1] != shape or values.size == 0:
+            raise ValueError(
+                f"values must have shape (n_t, {', '.join(map(str, shape))}, n_c) to match the "
+                f"axes, not {values.shape}: time comes first, then x, y, and components last"
+            )
+        if mask is not None:
+            mask = np.asarray(mask, dtype=bool)
+            if mask.shape != shape or mask.all():
+                raise ValueError(f"mask must have shape {shape} and leave some points unmasked")
+        times = as_times(times, len(values))
+        vars(self).update(axes=axes, values=values, times=times, units=units or Units(), mask=mask)
+
+    def __repr__(self) -> str:
+        points = " × ".join(map(str, self.shape))
+        return (
+            f"GriddedField({self.n_snapshots} snapshots, {points} points, "
+            f"{self.n_components} components)"
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of points along each axis."""
+        return self.values.shape[1:-1]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.axes)
+
+    @property
+    def n_snapshots(self) -> int:
+        return len(self.values)
+
+    @property
+    def n_components(self) -> int:
+        return self.values.shape[-1]
+
+    @property
+    def lower(self) -> Array:
+        """The smallest coordinate along each axis."""
+        return np.array([axis.min() for axis in self.axes])
+
+    @property
+    def upper(self) -> Array:
+        """The largest coordinate along each axis."""
+        return np.array([axis.max() for axis in self.axes])
+
+    @property
+    def points(self) -> Array:
+        """Every grid point, (n_x n_y [n_z], d), in the order of `values[k].reshape(-1, n_c)`."""
+        return np.stack(np.meshgrid(*self.axes, indexing="ij"), -1).reshape(-1, self.dimension)
+
+    @property
+    def space_weights(self) -> Array:
+        """Each point's share of the unmasked domain, (n_x, n_y[, n_z]); they sum to one."""
+        weights = reduce(np.multiply.outer, map(calculus.axis_weights, self.axes))
+        if self.mask is not None:
+            weights[self.mask] = 0
+        return weights / weights.sum()
+
+    @property
+    def time_weights(self) -> Array:
+        """Each snapshot's share of the record, (n_t,); they sum to one."""
+        return calculus.time_weights(self.times, self.n_snapshots)
+
+    def select(self, snapshots: Snapshots) -> "GriddedField":
+        """Keep the snapshots with these indices."""
+        keep = as_indices(snapshots, self.n_snapshots)
+        times = None if self.times is None else self.times[keep]
+        return replace(self, values=self.values[keep], times=times)
+
+    def crop(
+        self, x: Interval = None, y: Interval = None, z: Interval = None, t: Interval = None
+    ) -> "GriddedField":
+        """Keep what lies within the given (low, high) intervals, ends included; None is open."""
+        inside = _inside(self.axes, self.times, (x, y, z), t, self.n_snapshots)
+        when, *where = (slice(i.argmax(), i.argmax() + i.sum()) for i in inside)
+        return GriddedField(
+            [axis[part] for axis, part in zip(self.axes, where, strict=True)],
+            self.values[when, *where].copy(),
+            None if self.times is None else self.times[when],
+            units=self.units,
+            mask=None if self.mask is None else self.mask[*where],
+        )
+
+    def probe(self, point: ArrayLike) -> Array:
+        """The time series (n_t, n_c) at one point, interpolated linearly between grid points."""
+        sides = []
+        for name, axis, value in zip("xyz", self.axes, _one_point(point, self), strict=False):
+            slack = 1e-6 * np.abs(np.diff(axis)).min()
+            if not axis.min() - slack <= value <= axis.max() + slack:
+                raise ValueError(
+                    f"the probe's {name} = {value:g} is outside the grid: choose a value from "
+                    f"{axis.min():g} to {axis.max():g}"
+                )
+            order = np.argsort(axis)
+            below, share = divmod(round(np.interp(value, axis[order], order), 6), 1)
+            # A neighbour of no weight is left out, so that its NaN does not spread.
+            sides.append([(int(below) + i, w) for i, w in enumerate((1 - share, share)) if w > 0])
+        terms = [
+            np.prod([w for _, w in corner]) * self.values[:, *(i for i, _ in corner)]
+            for corner in product(*sides)
+        ]
+        return np.sum(terms, axis=0)
+
+    def gradient(self) -> Array:
+        """∂u_i/∂x_j by finite differences, (n_t, n_x, n_y[, n_z], n_c, d), in `units.rate`."""
+        slopes = [
+            np.gradient(self.values, axis, axis=1 + j, edge_order=2 if len(axis) > 2 else 1)
+            for j, axis in enumerate(self.axes)
+        ]
+        return np.stack(slopes, axis=-1) / self.units.length_factor
+
+    def divergence(self) -> Array:
+        """(n_t, n_x, n_y[, n_z]), in `units.rate`."""
+        return calculus.divergence(self.gradient())
+
+    def vorticity(self) -> Array:
+        """(n_t, n_x, n_y) in 2D and (n_t, n_x, n_y, n_z, 3) in 3D, in `units.rate`."""
+        return calculus.vorticity(self.gradient())
+
+    # What a decomposition needs of a field: see `utils.modal.Decomposable`.
+
+    @property
+    def coefficients(self) -> Array:
+        return self.values
+
+    def euclidean(self, coefficients: Array) -> Array:
+        flat = (coefficients * np.sqrt(self.space_weights)[..., None]).reshape(
+            len(coefficients), -1
+        )
+        if self.mask is not None:
+            flat[:, np.repeat(self.mask.ravel(), self.n_components)] = 0
+        if np.isnan(flat.sum()):
+            raise ValueError(
+                f"{np.isnan(flat).sum()} values are missing (NaN), and a decomposition needs them "
+                "all: crop them away, or mask and fill them with data.fill_gaps(field)"
+            )
+        return flat
+
+    def as_modes(self, coefficients: Array) -> Array:
+        return coefficients
+
+    def as_field(self, coefficients: Array, times: Array | None) -> "GriddedField":
+        return replace(self, values=coefficients, times=times)
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class ScatteredField:
+    """Vectors at scattered points, one row each. Rows with equal times form a snapshot.
+
+    Parameters
+    ----------
+    points : array (n, d)
+        In 2D or 3D.
+    values : array (n, n_c)
+        Any number of components. Algorithms leave out the rows that hold NaN.
+    times : array (n,), optional
+        In seconds, in any order. Without them all rows form one snapshot, or one ensemble.
+    units : Units, optional
+
+    Examples
+    --------
+    >>> ScatteredField([[0, 0], [1, 0], [0, 1]], [[1, 0], [2, 0], [3, 0]], [0.0, 0.1, 0.1])
+    ScatteredField(2 snapshots, 3 vectors in 2D, 2 components)
+    """
+
+    points: Array
+    values: Array
+    times: Array | None
+    _: KW_ONLY
+    units: Units
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        values: ArrayLike,
+        times: ArrayLike | None = None,
+        *,
+        units: Units | None = None,
+    ) -> None:
+        points = as_points(points)
+        n = len(points)
+        if n == 0 or points.shape[1] not in (2, 3):
+            raise ValueError(
+                f"points must have shape (n, 2) or (n, 3) with at least one row, not {points.shape}"
+            )
+        values = as_array("values", values, allow_nan=True)
+        if values.shape == (n,):
+            values = values[:, None]
+        if values.ndim != 2 or len(values) != n or values.size == 0:
+            raise ValueError(
+                f"values must have shape ({n}, n_c), one row for each point, not {values.shape}"
+            )
+        if times is not None:
+            times = as_array("times", times)
+            if times.shape != (n,):
+                raise ValueError(
+                    f"times must have shape ({n},), one time for each vector, not {times.shape}: "
+                    "np.repeat(snapshot_times, counts) builds it"
+                )
+        vars(self).update(points=points, values=values, times=times, units=units or Units())
+
+    def __repr__(self) -> str:
+        return (
+            f"ScatteredField({self.n_snapshots} snapshots, {len(self.points)} vectors in "
+            f"{self.dimension}D, {self.n_components} components)"
+        )
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
+
+    @property
+    def n_snapshots(self) -> int:
+        return len(self.snapshot_rows)
+
+    @property
+    def n_components(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def lower(self) -> Array:
+        """The smallest coordinate along each axis."""
+        return self.points.min(axis=0)
+
+    @property
+    def upper(self) -> Array:
+        """The largest coordinate along each axis."""
+        return self.points.max(axis=0)
+
+    @cached_property
+    def snapshot_rows(self) -> list[Array]:
+        """The row numbers of each snapshot, in order of time."""
+        if self.times is None:
+            return [np.arange(len(self.points))]
+        order = np.argsort(self.times, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(self.times[order])) + 1)
+
+    @property
+    def snapshot_times(self) -> Array | None:
+        """The time of each snapshot, (n_t,)."""
+        return None if self.times is None else self.times[[r[0] for r in self.snapshot_rows]]
+
+    @property
+    def counts(self) -> Array:
+        """The number of vectors in each snapshot, (n_t,)."""
+        return np.array([len(rows) for rows in self.snapshot_rows])
+
+    def take(self, rows: ArrayLike) -> "ScatteredField":
+        """Keep these rows, given as numbers or as a boolean mask."""
+        rows = np.asarray(rows)
+        times = None if self.times is None else self.times[rows]
+        if len(points := self.points[rows]) == 0:
+            raise ValueError("no vectors are left: widen the selection")
+        return replace(self, points=points, values=self.values[rows], times=times)
+
+    def valid(self) -> "ScatteredField":
+        """Keep the rows without NaN."""
+        complete = ~np.isnan(self.values).any(axis=1)
+        if not complete.any():
+            raise ValueError(
+                "every vector holds NaN: check the mask and the columns that were read"
+            )
+        return self if complete.all() else self.take(complete)
+
+    def select(self, snapshots: Snapshots) -> "ScatteredField":
+        """Keep the snapshots with these indices."""
+        keep = as_indices(snapshots, self.n_snapshots)
+        return self.take(np.concatenate([self.snapshot_rows[k] for k in keep]))
+
+    def crop(
+        self, x: Interval = None, y: Interval = None, z: Interval = None, t: Interval = None
+    ) -> "ScatteredField":
+        """Keep what lies within the given (low, high) intervals, ends included; None is open."""
+        inside = _inside(tuple(self.points.T), self.times, (x, y, z), t, len(self.points))
+        return self.take(np.all(inside, axis=0))
+
+    def probe(self, point: ArrayLike, radius: float) -> Array:
+        """Each snapshot's mean within `radius` of a point, (n_t, n_c); NaN where it has none."""
+        distance = np.linalg.norm(self.points - _one_point(point, self), axis=1)
+        near = (distance <= as_positive("radius", radius)) & ~np.isnan(self.values).any(axis=1)
+        series = np.full((self.n_snapshots, self.n_components), np.nan)
+        for k, rows in enumerate(self.snapshot_rows):
+            if near[rows].any():
+                series[k] = self.values[rows[near[rows]]].mean(axis=0)
+        return series
+
+
+def as_times(times: ArrayLike | None, n_snapshots: int) -> Array | None:
+    """Check that there is one time for each snapshot, and that they increase."""
+    if times is None:
+        return None
+    times = as_array("times", times)
+    if times.shape != (n_snapshots,):
+        raise ValueError(
+            f"times must have shape ({n_snapshots},), one a snapshot, not {times.shape}"
+        )
+    if (np.diff(times) <= 0).any():
+        raise ValueError("times must increase: sort the snapshots and drop repeated ones")
+    return times
+
+
+def _as_axis(name: str, values: ArrayLike) -> Array:
+    axis = as_array(f"axis {name}", values)
+    if axis.ndim != 1 or len(axis) < 2:
+        raise ValueError(
+            f"axis {name} must be a 1D array of two or more coordinates, not shape {axis.shape}"
+        )
+    if not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all()):
+        raise ValueError(f"axis {name} must be sorted, with no repeated coordinate")
+    return axis
+
+
+def _one_point(point: ArrayLike, field: GriddedField | ScatteredField) -> Array:
+    points = as_points(point, field.dimension, "the probe")
+    if len(points) != 1:
+        raise ValueError(f"a probe is one point, not {len(points)}: call probe() for each")
+    return points[0]
+
+
+def _inside(
+    coordinates: tuple[Array, ...],
+    times: Array | None,
+    box: tuple[Interval, ...],
+    period: Interval,
+    n_times: int,
+) -> list[Array]:
+    """Which times, then which of each coordinate, lie within their intervals."""
+    if period is not None and times is None:
+        raise ValueError("this field has no times to crop: use select() with snapshot indices")
+    if any(interval is not None for interval in box[len(coordinates) :]):
+        raise ValueError("this field is 2D and has no z to crop")
+    columns = (np.zeros(n_times) if times is None else times, *coordinates)
+    masks = []
+    for name, column, interval in zip("txyz", columns, (period, *box), strict=False):
+        if interval is not None and np.shape(interval) != (2,):
+            raise ValueError(f"{name} must be a pair (low, high), not {interval!r}")
+        low, high = (None, None) if interval is None else interval
+        slack = 1e-9 * np.ptp(column)  # so that an end typed as 0.3 keeps 0.1 + 0.2
+        masks.append(
+            (column >= (-np.inf if low is None else low - slack))
+            & (column <= (np.inf if high is None else high + slack))
+        )
+        if not masks[-1].any():
+            raise ValueError(
+                f"nothing lies in {name} = {interval}: {name} runs from {column.min():g} to "
+                f"{column.max():g}"
+            )
+    return masks
