@@ -20,7 +20,7 @@ def as_array(name: str, value: ArrayLike, *, allow_nan: bool = False) -> Array:
         if np.iscomplexobj(value):
             raise TypeError("complex numbers")
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a rectangular array of real numbers ({error})") from None

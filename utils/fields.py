@@ -159,7 +159,8 @@ class GriddedField:
             # A neighbour of no weight is left out, so that its NaN does not spread.
             sides.append([(int(below) + i, w) for i, w in enumerate((1 - share, share)) if w > 0])
         terms = [
-            np.prod([w for _, w in corner]) * self.values[:, *(i for i, _ in corner)]
+            np.prod([w for _, w in corner])
+            * np.moveaxis(self.values, 0, -2)[tuple(i for i, _ in corner)]
             for corner in product(*sides)
         ]
         return np.sum(terms, axis=0)
@@ -395,7 +396,7 @@ def _inside(
     columns = (np.zeros(n_times) if times is None else times, *coordinates)
     masks = []
     for name, column, interval in zip("txyz", columns, (period, *box), strict=False):
-        if interval is not None and np.shape(interval) != (2,):
+        if interval is not None and np.asarray(interval).shape != (2,):
             raise ValueError(f"{name} must be a pair (low, high), not {interval!r}")
         low, high = (None, None) if interval is None else interval
         slack = 1e-9 * np.ptp(column)  # so that an end typed as 0.3 keeps 0.1 + 0.2
