@@ -1,10 +1,10 @@
 """Reading measurements from files."""
 
-import io
 import os
 import re
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def read(
     path: str | os.PathLike[str], fs: float | None = None, *, snapshots: Snapshots | None = None
 ) -> GriddedField | ScatteredField:
     """Read a folder or zip of numbered files with columns x, y, u, v or x, y, z, u, v, w."""
-    root = zipfile.Path(path) if zipfile.is_zipfile(path) else Path(path)
+    root: Any = zipfile.Path(path) if zipfile.is_zipfile(path) else Path(path)
     while len(entries := list(root.iterdir())) == 1 and entries[0].is_dir():
         root = entries[0]
     files = sorted((int(re.findall(r"\d+", e.name)[-1]), e) for e in entries)
@@ -30,7 +30,7 @@ def read(
     for number, file in files:
         if text := file.read_text().strip():
             found = re.findall(r"\[(.*?)\]", text[: text.find("\n")])
-            tables.append(np.loadtxt(io.StringIO(text), skiprows=text[0].isalpha(), ndmin=2))
+            tables.append(np.loadtxt(text.splitlines(), skiprows=int(text[0].isalpha()), ndmin=2))
             frames.append(number - first)
     d = 3 if tables[0].shape[1] >= 6 else 2
     times = np.array(frames) / (1 if fs is None else as_positive("fs", fs))
