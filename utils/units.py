@@ -1,6 +1,6 @@
 """The units that a field carries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "um": 1e-6, "in": 0.0254, "ft": 0.3048}
 
@@ -40,3 +40,7 @@ class Units:
         if self._convertible:
             return "1/" + self.velocity.partition("/")[2]
         return f"({self.velocity})/{self.length}" if self.velocity and self.length else ""
+
+    def in_frames(self) -> "Units":
+        """These units, for a field whose times only number its snapshots."""
+        return replace(self, time="frame")

@@ -1,0 +1,143 @@
+"""Where to put the Gaussians, and how wide to make them.
+
+Every method sets the widths by `overlap`: the value that a Gaussian still has at the centre of its
+nearest neighbour. Nearer 1 the basis is smoother and worse conditioned. `radius_limits`, a pair
+(smallest, largest), then bounds the distance at which each has fallen to one half.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+from scipy.stats import qmc
+
+from utils._validate import Array, as_array, as_count, as_points, as_positive
+from utils.rbf.basis import GaussianBasis
+from utils.rbf.domains import Domain, as_domain
+from utils.rbf.quadrature import fill, gauss_legendre
+
+Limits = tuple[float, float] | None
+
+
+def halton_basis(
+    domain: Domain,
+    n_bases: int,
+    *,
+    overlap: float = 0.8,
+    radius_limits: Limits = None,
+    seed: int = 0,
+) -> GaussianBasis:
+    """Centres from a scrambled Halton sequence: irregular, but with no clumps and no gaps.
+
+    Examples
+    --------
+    >>> from utils.rbf import Box
+    >>> len(halton_basis(Box([0, 0], [60, 25]), 400))
+    400
+    """
+    sequence = qmc.Halton(as_domain(domain).dimension, rng=seed)
+    centres = fill(domain, as_count("n_bases", n_bases), sequence.random)
+    return GaussianBasis(centres, _shapes(centres, domain, overlap, radius_limits), domain)
+
+
+def regular_basis(
+    domain: Domain,
+    n_bases: int | Sequence[int],
+    *,
+    overlap: float = 0.8,
+    radius_limits: Limits = None,
+) -> GaussianBasis:
+    """Centres on a lattice that reaches the boundary, less those outside the domain.
+
+    `n_bases` gives the count along each axis, or roughly the total for a near-square lattice.
+    """
+    sides = as_domain(domain).upper - domain.lower
+    if np.ndim(n_bases) == 0:
+        probe = gauss_legendre(domain, sides.max() / 8, order=1).points
+        filled = min(1, len(probe) / np.prod(np.ceil(8 * sides / sides.max())))
+        spacing = (filled * sides.prod() / as_count("n_bases", n_bases)) ** (1 / len(sides))
+        counts = np.maximum(2, np.round(sides / spacing).astype(int)).tolist()
+    else:
+        counts = [as_count("n_bases", n, 2) for n in np.asarray(n_bases)]
+    if len(counts) != len(sides):
+        raise ValueError(f"n_bases must be one number or {len(sides)}, one for each axis")
+    axes = map(np.linspace, domain.lower, domain.upper, counts)
+    centres = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(sides))
+    centres = centres[domain.contains(centres)]
+    if len(centres) == 0:
+        raise ValueError("no lattice point lies inside the domain: ask for more bases")
+    return GaussianBasis(centres, _shapes(centres, domain, overlap, radius_limits), domain)
+
+
+def clustered_basis(
+    domain: Domain,
+    points: ArrayLike,
+    particles_per_basis: float | Sequence[float],
+    *,
+    regions: Sequence[Domain | None] | None = None,
+    overlap: float = 0.8,
+    radius_limits: Limits = None,
+    seed: int = 0,
+) -> GaussianBasis:
+    """Centres from k-means clusters of the particles, in one or more levels.
+
+    Parameters
+    ----------
+    points : array (n, d)
+        Particle positions. Bases are small where these are dense.
+    particles_per_basis : number or sequence
+        The mean size of a cluster, for each level. A coarse level carries the large scales
+        cheaply, and a fine one adds the detail.
+    regions : sequence, optional
+        For each level, the domain that it refines, or None for everywhere.
+    """
+    points = as_points(points, as_domain(domain).dimension)
+    points = points[domain.contains(points)]
+    levels = np.atleast_1d(as_array("particles_per_basis", particles_per_basis))
+    regions = [None] * len(levels) if regions is None else regions
+    if len(regions) != len(levels):
+        raise ValueError(f"regions needs one entry for each of the {len(levels)} levels")
+    rng = np.random.default_rng(seed)
+    centres, shapes = [], []
+    for number, (size, region) in enumerate(zip(levels, regions, strict=True)):
+        members = (
+            points if region is None else points[as_domain(region, "a region").contains(points)]
+        )
+        n_clusters = int(len(members) / as_positive("particles_per_basis", size))
+        if n_clusters < 1:
+            raise ValueError(
+                f"level {number} has {len(members)} particles in its region, fewer than the "
+                f"{size:g} of one basis: lower particles_per_basis, or widen the region"
+            )
+        centres.append(_cluster(members, n_clusters, rng))
+        shapes.append(_shapes(centres[-1], region or domain, overlap, radius_limits))
+    return GaussianBasis(np.vstack(centres), np.concatenate(shapes), domain)
+
+
+def _cluster(points: Array, n_clusters: int, rng: np.random.Generator) -> Array:
+    from sklearn.cluster import KMeans  # slow to import, and needed only here
+
+    # Thirty particles place a centre well enough. Repeated points would give repeated centres.
+    sample = rng.permutation(points)[: 30 * n_clusters]
+    sample = sample[np.sort(np.unique(sample, axis=0, return_index=True)[1])]
+    if len(sample) <= n_clusters:
+        return sample
+    origin, size = sample.mean(axis=0), np.ptp(sample)
+    scaled = (sample - origin) / size
+    clusters = KMeans(n_clusters, init=scaled[:n_clusters], n_init=1, max_iter=15).fit(scaled)
+    return origin + size * clusters.cluster_centers_
+
+
+def _shapes(centres: Array, domain: Domain, overlap: float, limits: Limits) -> Array:
+    """Solve exp(-c² d²) = overlap for c, with d the distance to the nearest centre."""
+    if not 0 < overlap < 1:
+        raise ValueError(f"overlap must lie strictly between 0 and 1, not {overlap}")
+    distance = KDTree(centres).query(centres, k=2)[0][:, 1]
+    distance = np.minimum(distance, np.linalg.norm(domain.upper - domain.lower))  # a lone centre
+    radii = distance * np.sqrt(np.log(0.5) / np.log(overlap))
+    if limits is not None:
+        if len(limits) != 2 or not 0 <= limits[0] <= limits[1] or limits[1] == 0:
+            raise ValueError(f"radius_limits must be a pair (smallest, largest), not {limits}")
+        radii = radii.clip(*limits)
+    return np.sqrt(np.log(2)) / radii
