@@ -1,0 +1,300 @@
+"""From bytes to numbers: the encoding, the table among the titles, separators and decimal marks."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, repeat
+
+import numpy as np
+import pandas as pd
+
+from utils._parallel import chunks
+from utils._validate import Array
+from utils.data.readers.columns import meaning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\xa0": " ", "\u202f": " "}
+_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[ed][-+]?\d+)?|[-+]?(?:nan|inf)", re.I)
+_MISSING = re.compile(r"|-+|#?n/?a|null|none|#(num|value|div/0)!|-?nan\(\w*\)|-?1\.#\w+", re.I)
+_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_PADDING = ' \t,;|"'
+_MAX_TITLE_LINES, _MAX_LINE_LENGTH = 1000, 100_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a file's table is and how it is written."""
+
+    name: str
+    head: list[str]  # the lines above the table
+    rows: list[str]
+    lines: Sequence[int]  # each row's line number, from 1
+    separator: str | None  # None is any white space
+    ended: bool  # whether the last row has its line end
+
+    @cached_property
+    def width(self) -> int:
+        """The number of columns that the first rows fill."""
+        return max(len(_trimmed(split(row, self.separator))) for row in self.rows[:5])
+
+
+def decode(raw: bytes, name: str) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and raw[:200].count(0) > len(raw[:200]) / 3:
+        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        # Code pages agree on digits and on Latin letters, and only those are interpreted.
+        text = raw.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
+    if "\0" in text:
+        raise ValueError(
+            f"{name} is binary or damaged: export the vectors as text, .csv, .npz or .mat"
+        )
+    if not text.isascii():
+        for odd, plain in _LOOKALIKES.items():
+            text = text.replace(odd, plain)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a")
+
+
+def find_table(text: str, name: str, first_line: int = 1) -> Layout | None:
+    """Separate the rows of numbers from titles, comments and empty rows; None if it has none."""
+    lines = text.split("\n")
+    filled: Sequence[int] = range(len(lines) - (not lines[-1]))
+    if not all(map(str.strip, lines[: len(filled)], repeat(_PADDING))):
+        filled = [i for i in filled if lines[i].strip(_PADDING)]
+    start = _first_row([lines[i] for i in filled[:_MAX_TITLE_LINES]], name)
+    if start is None:
+        return None
+    body = filled[start:]
+    if "#" in text and text.count("#") > sum(lines[i].count("#") for i in filled[:start]):
+        body = [i for i in body if not re.match(r'[\s"]*#(?!N/A)', lines[i])]
+    while not re.search(r"(?i)\d|nan", last := lines[body[-1]]) and re.search(r"[^-+.\s]", last):
+        body = body[:-1]  # a closing remark
+    unbroken = body[-1] - body[0] + 1 == len(body)
+    rows = lines[body[0] : body[-1] + 1] if unbroken else [lines[i] for i in body]
+    return Layout(
+        name,
+        [lines[i] for i in filled[:start]],
+        rows,
+        range(body[0] + first_line, body[-1] + first_line + 1)
+        if unbroken
+        else [i + first_line for i in body],
+        _separator(rows[:5]),
+        ended=body[-1] < len(lines) - 1,
+    )
+
+
+def split(line: str, separator: str | None) -> list[str]:
+    """The cells of one line."""
+    if '"' not in line:
+        return line.split(separator)
+    if separator is None:
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def header_labels(layout: Layout) -> list[str] | None:
+    """The column labels above the table, with the units of a second row joined to them."""
+    width = layout.width
+    for back, line in enumerate(reversed(layout.head)):
+        options = _label_options(line, layout.separator)
+        if named := [labels for labels in options if _names_columns(labels)]:
+            labels = next((found for found in named if len(found) == width), named[0])
+            below = _label_options(layout.head[-back], layout.separator) if back else []
+            for units in below:
+                joined = [f"{a} [{b.strip(' []()')}]" for a, b in zip(labels, units, strict=False)]
+                if any(meaning(f"x {unit.strip(' []()')}")[1] for unit in units):
+                    return joined + labels[len(joined) :]
+            return labels
+    options = _label_options(layout.head[-1], layout.separator) if layout.head else []
+    # Unknown names count if they are set out like the rows; a title of as many words is not.
+    return options[0] if options and len(options[0]) == width else None
+
+
+def numbers(layout: Layout, width: int, wanted: dict[int, str]) -> Array:
+    """The `wanted` columns, given as {number: role}, of a table `width` columns wide."""
+    _check_last_cell(layout, width)
+    decimal = _decimal_mark(layout, wanted)
+    blocks = []
+    for part in chunks(len(layout.rows), width, 2**18):
+        block = _quickly(layout.rows[part], layout.separator, decimal, width)
+        blocks.append(
+            _carefully(layout, part, decimal, width, wanted)
+            if block is None
+            else block[:, list(wanted)]
+        )
+    return np.concatenate(blocks)
+
+
+def _first_row(lines: list[str], name: str) -> int | None:
+    if max(map(len, lines), default=0) > _MAX_LINE_LENGTH:
+        raise ValueError(f"{name} has lines too long for a table: write one vector a line")
+    rows = (i for i, line in enumerate(lines) if _is_row(line))
+    if (start := next(rows, None)) is not None:
+        # A title can look like numbers (a date, the grid's size) if the header comes after it.
+        for i in range(start + 1, min(start + 4, len(lines))):
+            if not _is_row(lines[i]) and _is_header(lines[i]):
+                if any(map(_is_header, lines[:start])):
+                    break
+                return next((j for j in rows if j > i), None)
+        return start
+    if lines and not _is_header(lines[-1]) and not re.match(r"\s*(#|zone|title)", lines[-1], re.I):
+        raise ValueError(
+            f"{name} has no rows of numbers in its first {len(lines)} lines: it is truncated, or "
+            "is not a table of vectors"
+        )
+    return None
+
+
+def _is_row(line: str) -> bool:
+    if line.lstrip(' "').startswith(("#", "%")) or "=" in line:
+        return False
+    cells = re.findall(r'[^\s,;|"]+', line)
+    numeric = [_NUMBER.fullmatch(cell) is not None for cell in cells]
+    # A row may have labels, or begin with one; a title has more words than numbers.
+    words = sum(not _MISSING.fullmatch(c) for c, n in zip(cells, numeric, strict=True) if not n)
+    if sum(numeric) >= 2 and numeric[0] and (words < sum(numeric) or re.search("[\t;]", line)):
+        return True
+    return sum(numeric) >= 4 and (words <= 1 or _separator([line]) is not None) and words <= 4
+
+
+def _is_header(line: str) -> bool:
+    return any(map(_names_columns, _label_options(line, None)))
+
+
+def _names_columns(labels: list[str]) -> bool:
+    roles = [meaning(label)[0] for label in labels]
+    known = {"x", "y"} <= set(roles) or {"u", "v"} <= set(roles)
+    return known and not any(_NUMBER.fullmatch(label) for label in labels)
+
+
+def _label_options(line: str, separator: str | None) -> list[list[str]]:
+    """Ways to cut a header, the rows' own way first: a header need not be written like them."""
+    line = re.sub(r"(?i)(vector) (type)", r"\1_\2", re.sub(r"^ *[#%]+ *", "", line))
+    spaced = re.findall(r'"[^"]*"|[^\s\[(]+(?: ?[\[(][^\])]*[\])])*|\S+', line)
+    cuts: dict[str | None, list[str]] = {mark: split(line, mark) for mark in "\t;,|"}
+    cuts[None] = spaced
+    options = [cuts.pop(separator), *cuts.values(), re.split(r"\s{2,}", line.strip())]
+    return [_trimmed([cell.strip(' \t"') for cell in cells]) for cells in options]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1].strip():
+        cells = cells[:-1]
+    return cells
+
+
+def _separator(rows: list[str]) -> str | None:
+    sample = re.sub(r'"[^"\n]*"', "0", "\n".join(rows))
+    spaced = re.search(r"(?<![^\s])[-+.,\d]*\d +[-+]?\.?\d[^\s:]*(\s|$)", sample)
+    for mark in ";|":
+        if mark in sample:
+            return mark
+    if "\t" in sample and not re.search(r",\s", sample):
+        return None if spaced else "\t"
+    return "," if "," in sample and not spaced else None
+
+
+def _decimal_mark(layout: Layout, wanted: dict[int, str]) -> str:
+    """A point or a comma; where both occur, the one that cannot be a thousands separator."""
+    text = "".join(layout.rows)
+    if "," not in text or (layout.separator == "," and '"' not in text):
+        return "."
+    if "." not in text and layout.separator != ",":
+        return ","
+    proof = {}
+    for line, row in zip(layout.lines, layout.rows, strict=True):
+        for i, cell in enumerate(split(row, layout.separator)):
+            if i in wanted and _NUMBER.fullmatch(cell := cell.strip()):
+                for mark in ".,":
+                    grouped = rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([^{mark}\d]\d*)?"
+                    if mark in cell and mark not in proof and not re.fullmatch(grouped, cell):
+                        proof[mark] = f"line {line} has {cell}"
+    if len(proof) == 2:
+        raise ValueError(
+            f"{layout.name}: {proof['.']} and {proof[',']}: save it with one decimal mark"
+        )
+    return next(iter(proof), "." if "." in text else ",")
+
+
+def _quickly(rows: list[str], separator: str | None, decimal: str, width: int) -> Array | None:
+    """Parse rows that are all numbers, or give None."""
+    text = "\n".join(rows)
+    text = text.replace(",", ".") if decimal == "," and "." not in text else text
+    if '"' in text or (decimal == "," and separator == ","):
+        return None
+    with suppress(ValueError):
+        if len(rows) < 1000:  # pandas is faster, but slow to start
+            block = np.loadtxt(text.split("\n"), delimiter=separator, comments=None, ndmin=2)
+        else:
+            options = {"sep": separator or r"\s+", "header": None, "dtype": float}
+            block = pd.read_csv(io.BytesIO(text.encode()), **options).to_numpy()
+        # pandas pads a short row with NaN.
+        whole = not np.isnan(block[:, -1]).any() or all(
+            len(row.split(separator)) == width for row in rows
+        )
+        if block.shape == (len(rows), width) and whole and (decimal == "." or "," not in text):
+            return block
+    return None
+
+
+def _carefully(
+    layout: Layout, part: slice, decimal: str, width: int, wanted: dict[int, str]
+) -> Array:
+    block = []
+    for line, row in zip(layout.lines[part], layout.rows[part], strict=True):
+        cells = split(row, layout.separator)
+        if len(cells) != width and not len(_trimmed(cells)) <= width <= len(cells):
+            cause = "the file is truncated" if len(cells) < width else "a separator is misplaced"
+            raise ValueError(
+                f"{layout.name}, line {line}: {len(cells)} cells where the table has {width} "
+                f"({row.strip()[:60]!r}): {cause}, or this line does not belong; export it again"
+            )
+        try:
+            block.append([_number(cells[i], decimal, role) for i, role in wanted.items()])
+        except ValueError as error:
+            raise ValueError(f"{layout.name}, line {line}: {error}") from None
+    return np.array(block)
+
+
+def _number(cell: str, decimal: str, role: str) -> float:
+    word = cell.strip().lower()
+    plain = word.replace(",", "") if decimal == "." else word.replace(".", "").replace(",", ".")
+    with suppress(ValueError):
+        return float(plain.replace("d", "e").replace("_", "?"))
+    if _MISSING.fullmatch(word):
+        return np.nan
+    if role == "status":  # DynamicStudio can write words: Valid, Rejected, Substituted
+        return float(word not in ("valid", "ok", "good"))
+    if role in ("valid", "mask", "flags") and word in _WORDS:
+        return _WORDS[word]
+    raise ValueError(f"{cell.strip()[:40]!r} is not a number: correct it, or leave the cell empty")
+
+
+def _check_last_cell(layout: Layout, width: int) -> None:
+    """A file cut inside its last number has no line end, and fewer digits than the rows above."""
+    if layout.ended or len(layout.rows) < 10:
+        return
+    rows = (split(row, layout.separator) for row in islice(reversed(layout.rows), 200))
+    last, *above = (cells[width - 1].strip() if len(cells) >= width else "?" for cells in rows)
+    digits = {len(re.sub(r"^[-+]?\d*", "", cell)) for cell in above}
+    fixed = len(digits) == 1 and len(re.sub(r"^[-+]?\d*", "", last)) < min(digits)
+    if fixed and re.fullmatch(r"[-+\d.,eE]*", last):
+        raise ValueError(
+            f"{layout.name}, line {layout.lines[-1]}: the file is truncated inside its last "
+            f"number, {last!r}: export it again, or end the line if the number is right"
+        )
