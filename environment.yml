@@ -1,0 +1,26 @@
+# conda env create -f environment.yml
+name: meshless-course
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - jupytext>=1.16
+  - matplotlib-base>=3.9
+  - nbclient>=0.10
+  - nbval>=0.11
+  - numpy>=2.0
+  - pandas>=2.2
+  - pillow>=10.1
+  - pooch>=1.8
+  - psutil>=5.9
+  - scikit-learn>=1.5
+  - scipy>=1.15
+  - shapely>=2.0
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .
