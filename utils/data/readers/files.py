@@ -24,7 +24,7 @@ MAX_EXPANSION = 200  # measurements compress 2 to 20 times
 _HARMLESS_BYTES = 50e6  # below this, any expansion is allowed
 
 _NOT_DATA = re.compile(
-    r"(^|/)(\.|~\$|__MACOSX/)|(^|/)(readme|licen[cs]e|thumbs\.db)[^/]*$"
+    r"(^|/)(\.[^./]|~\$|__MACOSX/)|(^|/)(readme|licen[cs]e|thumbs\.db)[^/]*$"
     r"|\.(png|jpe?g|tiff?|bmp|gif|avi|mp4|pdf|md|py|m|ipynb|ini|log|xml|json|ya?ml|set|bak)$",
     re.IGNORECASE,
 )
@@ -42,7 +42,9 @@ class File:
 @contextmanager
 def listing(path: Path) -> Iterator[list[File]]:
     """Yield the data files at `path` in natural order: 2 comes before 10."""
-    if path.is_file() and path.suffix.lower() == ".zip":
+    if path.is_file() and (
+        path.suffix.lower() == ".zip" or (not path.suffix and zipfile.is_zipfile(path))
+    ):
         with open_zip(path) as archive:
             members = [m for m in archive.infolist() if not m.is_dir()]
             files = [
@@ -132,8 +134,8 @@ def _report_gaps(files: list[File], steps: Array, notes: list[str]) -> None:
     elif (gaps := np.flatnonzero(steps > 1)).size:
         notes.append(
             f"there is a gap in the numbering between {files[gaps[0]].name} and "
-            f"{files[gaps[0] + 1].name} ({(steps - 1).sum():.0f} missing in all): the snapshots "
-            "keep their true times, which are uneven"
+            f"{files[gaps[0] + 1].name} ({(steps - 1).sum():.0f} missing in all): times follow "
+            "the numbers, so the snapshots are unevenly spaced"
         )
 
 

@@ -4,11 +4,12 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, repeat
+from itertools import islice, repeat, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -23,9 +24,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\xa0": " ", "\u202f": " "}
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[ed][-+]?\d+)?|[-+]?(?:nan|inf)", re.I)
 _MISSING = re.compile(r"|-+|#?n/?a|null|none|#(num|value|div/0)!|-?nan\(\w*\)|-?1\.#\w+", re.I)
+_COMMENT = re.compile(r'[\s"]*(%|#(?!n/a|num!|value!|div/0!|ref!|name\?))', re.I)
+_SUMMARY = re.compile(r'[\s"]*(totals?|sum|mean|average)\b', re.I)
+_AXIS_LETTER = re.compile("[xXuU]")  # a quick way to rule out a header
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _PADDING = ' \t,;|"'
 _MAX_TITLE_LINES, _MAX_LINE_LENGTH = 1000, 100_000
@@ -63,8 +66,8 @@ def decode(raw: bytes, name: str) -> str:
             f"{name} is binary or damaged: export the vectors as text, .csv, .npz or .mat"
         )
     if not text.isascii():
-        for odd, plain in _LOOKALIKES.items():
-            text = text.replace(odd, plain)
+        text = unicodedata.normalize("NFKC", text)  # no-break spaces, full-width signs
+        text = re.sub("[\ufeff\u200b]", "", text).replace("\u2212", "-")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\x1a")
@@ -81,7 +84,11 @@ def find_table(text: str, name: str, first_line: int = 1) -> Layout | None:
         return None
     body = filled[start:]
     if "#" in text and text.count("#") > sum(lines[i].count("#") for i in filled[:start]):
-        body = [i for i in body if not re.match(r'[\s"]*#(?!N/A)', lines[i])]
+        body = [i for i in body if not _COMMENT.match(lines[i])]
+    if _SUMMARY.match(lines[body[-1]]) and not _SUMMARY.match(lines[body[0]]):
+        raise ValueError(
+            f"{name}, line {body[-1] + first_line}: this row sums up the table: delete it"
+        )
     while not re.search(r"(?i)\d|nan", last := lines[body[-1]]) and re.search(r"[^-+.\s]", last):
         body = body[:-1]  # a closing remark
     unbroken = body[-1] - body[0] + 1 == len(body)
@@ -116,9 +123,10 @@ def header_labels(layout: Layout) -> list[str] | None:
             labels = next((found for found in named if len(found) == width), named[0])
             below = _label_options(layout.head[-back], layout.separator) if back else []
             for units in below:
-                joined = [f"{a} [{b.strip(' []()')}]" for a, b in zip(labels, units, strict=False)]
-                if any(meaning(f"x {unit.strip(' []()')}")[1] for unit in units):
-                    return joined + labels[len(joined) :]
+                units = [unit.strip(" []()-") for unit in units]
+                if any(meaning(f"x {unit}")[1] for unit in units):
+                    pairs = zip_longest(labels, units[: len(labels)])
+                    return [f"{label} [{unit}]" if unit else label for label, unit in pairs]
             return labels
     options = _label_options(layout.head[-1], layout.separator) if layout.head else []
     # Unknown names count if they are set out like the rows; a title of as many words is not.
@@ -146,8 +154,8 @@ def _first_row(lines: list[str], name: str) -> int | None:
     rows = (i for i, line in enumerate(lines) if _is_row(line))
     if (start := next(rows, None)) is not None:
         # A title can look like numbers (a date, the grid's size) if the header comes after it.
-        for i in range(start + 1, min(start + 4, len(lines))):
-            if not _is_row(lines[i]) and _is_header(lines[i]):
+        for i in range(start + 1, min(start + 30, len(lines))):
+            if _AXIS_LETTER.search(lines[i]) and _is_header(lines[i]):
                 if any(map(_is_header, lines[:start])):
                     break
                 return next((j for j in rows if j > i), None)
@@ -161,15 +169,15 @@ def _first_row(lines: list[str], name: str) -> int | None:
 
 
 def _is_row(line: str) -> bool:
-    if line.lstrip(' "').startswith(("#", "%")) or "=" in line:
+    if _COMMENT.match(line) or "=" in line:
         return False
     cells = re.findall(r'[^\s,;|"]+', line)
     numeric = [_NUMBER.fullmatch(cell) is not None for cell in cells]
     # A row may have labels, or begin with one; a title has more words than numbers.
     words = sum(not _MISSING.fullmatch(c) for c, n in zip(cells, numeric, strict=True) if not n)
-    if sum(numeric) >= 2 and numeric[0] and (words < sum(numeric) or re.search("[\t;]", line)):
+    if sum(numeric) >= 2 and (words < sum(numeric) or (numeric[0] and re.search("[\t;]", line))):
         return True
-    return sum(numeric) >= 4 and (words <= 1 or _separator([line]) is not None) and words <= 4
+    return sum(numeric) >= 4 and _separator([line]) is not None and words <= 2 * sum(numeric)
 
 
 def _is_header(line: str) -> bool:
@@ -273,6 +281,7 @@ def _carefully(
 
 def _number(cell: str, decimal: str, role: str) -> float:
     word = cell.strip().lower()
+    word = re.sub(r"(?<=\d) (?=\d{3}\b)", "", word) if " " in word else word  # 1 234,5
     plain = word.replace(",", "") if decimal == "." else word.replace(".", "").replace(",", ".")
     with suppress(ValueError):
         return float(plain.replace("d", "e").replace("_", "?"))
