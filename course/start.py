@@ -1,7 +1,7 @@
 """Give a student the lessons, and open them in JupyterLab."""
 
-import itertools
 import os
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -101,11 +101,11 @@ def _mend_pair(notebook: Path, script: Path, original: Path) -> Iterator[str]:
             _convert(notebook, script)
             yield f"brought {script.name} up to date with your {notebook.name}"
         elif notebook.stat().st_mtime > script.stat().st_mtime + 1:  # Jupytext's own margin.
-            names = (script.with_suffix(f".py.{n}.bak") for n in itertools.count(1))
-            backup = next(name for name in names if not name.exists())
-            _write(backup, script.read_bytes())
+            backup = _back_up(script)
             _convert(notebook, script)
-            yield f"remade {script.name} from the newer notebook; the old one is {backup.name}"
+            yield f"remade {script.name} from the newer notebook; the old one is {backup}"
+        else:
+            yield f"{script.name} will replace its notebook, which is kept as {_back_up(notebook)}"
     saved = notebook.stat().st_mtime_ns
     if saved > script.stat().st_mtime_ns:
         os.utime(script, ns=(saved, saved))
@@ -125,6 +125,13 @@ def _cells(path: Path) -> list[tuple[str, str]]:
 def _convert(source: Path, target: Path) -> None:
     form = "py:percent" if target.suffix == ".py" else "ipynb"
     _write(target, jupytext.writes(_read(source), fmt=form).encode())
+
+
+def _back_up(path: Path) -> str:
+    content = path.read_bytes()
+    backup = path.with_name(f"{path.name}.{zlib.crc32(content):08x}.bak")
+    _write(backup, content)
+    return backup.name
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -1,14 +1,17 @@
 """Inside pytest: log each cell as nbval starts and ends it, for the supervisor to follow."""
 
 import json
+import sys
 from collections.abc import Generator
 from typing import Any
 
 import pytest
 
-from course.grading.results import Status
+from course.grading.results import LOG, Status
 
-LOG = "events.jsonl"
+# nbval would import this optional checker of web addresses, which doubles the time of a short run.
+sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+
 _unsettled: set[str] = set()
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+LOG = "events.jsonl"
+
 
 class GradingError(Exception):
     """The class cannot be graded as asked."""

@@ -20,14 +20,13 @@ from typing import IO
 import nbformat
 import psutil
 
-from course.grading.plugin import LOG
-from course.grading.results import GradingError, Outcome, Settings, Status
+from course.grading.results import LOG, GradingError, Outcome, Settings, Status
 
 # A student may rebind any name, so the examiner hangs on the shell instead.
 _SHELL = "__import__('IPython').get_ipython()"
 _STARTUP_SECONDS = 180
 _PYTEST = (
-    *(sys.executable, "-P", "-m", "pytest", "-p", "nbval.plugin", "-p", "course.grading.plugin"),
+    *(sys.executable, "-P", "-m", "pytest", "-p", "course.grading.plugin", "-p", "nbval.plugin"),
     *("--nbval-lax", "--nbval-current-env", "--nbval-cell-timeout=1e6", "--capture=no"),
     *("-c", "pytest.ini", "--noconftest", "-p", "no:cacheprovider", "submission.ipynb"),
 )
