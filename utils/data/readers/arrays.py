@@ -54,13 +54,13 @@ def _npz(raw: bytes, name: str) -> dict[str, Any]:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         _check_size(name, len(raw), sum(member.file_size for member in archive.filelist))
         for member in archive.namelist():
-            with archive.open(member) as stream:
-                try:
+            try:
+                with archive.open(member) as stream:
                     array = _numeric(np.lib.format.read_array(stream, allow_pickle=False))
-                except (ValueError, MemoryError) as error:
-                    if "pickle" not in str(error):
-                        raise EOFError(error) from None
-                    array = None
+            except (ValueError, MemoryError, RuntimeError) as error:
+                if "pickle" not in str(error):
+                    raise zipfile.BadZipFile(error) from None
+                array = None
             arrays[member.removesuffix(".npy")] = array
     return arrays
 
