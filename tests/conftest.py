@@ -33,3 +33,12 @@ def impinging_jet(measured):
 
     grid = data.read(measured / "impinging_jet.zip", fs=2000.0)
     return grid.crop(y=(grid.axes[1][2], grid.axes[1][-3]))
+
+
+@pytest.fixture(scope="session")
+def fitted_jet(impinging_jet):
+    """That jet resampled at 2000 particles a snapshot, and fitted at default settings."""
+    from utils import data, rbf
+
+    basis = rbf.halton_basis(rbf.Box(impinging_jet.lower, impinging_jet.upper), 400)
+    return rbf.fit(data.sample_particles(impinging_jet, n_particles=2000, seed=0), basis)

@@ -27,7 +27,7 @@ from utils._validate import (
 )
 from utils.fields import GriddedField, ScatteredField
 from utils.rbf.domains import Ball, Box
-from utils.rbf.quadrature import fill
+from utils.rbf.quadrature import monte_carlo
 from utils.units import Units
 
 _RADIUS = 2.5
@@ -101,7 +101,8 @@ class WakeModel:
 
     def velocity(self, points: ArrayLike, times: ArrayLike) -> Array:
         """The noise-free velocity (n_t, n, 2) at points (n, 2); zero inside the cylinder."""
-        return self._velocity(*as_points(points, 2).T, np.atleast_1d(as_array("times", times)))
+        x, y = as_points(points, 2).T
+        return self._velocity(x, y, np.atleast_1d(as_array("times", times)))
 
     def vorticity(self, points: ArrayLike, times: ArrayLike) -> Array:
         """The noise-free vorticity (n_t, n) in 1/s, by central differences of 0.1 µm."""
@@ -131,7 +132,7 @@ class WakeModel:
         points, values = np.empty((2, len(times), n, 2))
         for i, k in enumerate(indices):
             rng = np.random.default_rng([self.seed, 2, k])
-            points[i] = fill(self.domain, n, lambda m, rng=rng: rng.random((m, 2)))  # type: ignore[misc]
+            points[i] = monte_carlo(self.domain, n, seed=int(rng.integers(2**62))).points
             values[i] = self.velocity(points[i], times[i])[0] + rng.normal(0, self.noise, (n, 2))
         return ScatteredField(
             points.reshape(-1, 2), values.reshape(-1, 2), np.repeat(times, n), units=self.units

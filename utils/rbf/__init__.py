@@ -2,25 +2,46 @@
 
 from utils.rbf.basis import GaussianBasis
 from utils.rbf.collocation import clustered_basis, halton_basis, regular_basis
+from utils.rbf.constraints import (
+    Constraint,
+    Dirichlet,
+    DivergenceFree,
+    DivergencePenalty,
+    Neumann,
+    Penalty,
+    Sensor,
+    SmoothnessPenalty,
+)
 from utils.rbf.domains import Ball, Box, Domain, Perforated, Polygon, Prism
 from utils.rbf.field import AnalyticField, MultiBasisField, RBFField
-from utils.rbf.quadrature import Quadrature, gauss_legendre, monte_carlo
+from utils.rbf.quadrature import Quadrature, gauss_legendre, halton_points, monte_carlo
+from utils.rbf.regression import fit
 
 __all__ = [
     "AnalyticField",
     "Ball",
     "Box",
+    "Constraint",
+    "Dirichlet",
+    "DivergenceFree",
+    "DivergencePenalty",
     "Domain",
     "GaussianBasis",
     "MultiBasisField",
+    "Neumann",
+    "Penalty",
     "Perforated",
     "Polygon",
     "Prism",
     "Quadrature",
     "RBFField",
+    "Sensor",
+    "SmoothnessPenalty",
     "clustered_basis",
+    "fit",
     "gauss_legendre",
     "halton_basis",
+    "halton_points",
     "monte_carlo",
     "regular_basis",
 ]

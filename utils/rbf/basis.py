@@ -72,7 +72,7 @@ class GaussianBasis:
     def __call__(self, points: ArrayLike) -> Array:
         """The design matrix Γ, (n, n_b): each basis function at each point."""
         exponent = self._exponent(points)
-        return np.exp(np.maximum(exponent, _LOWEST_EXPONENT, out=exponent), out=exponent)
+        return np.exp(exponent.clip(_LOWEST_EXPONENT, 0, out=exponent), out=exponent)
 
     def gradient(self, points: ArrayLike) -> Array:
         """∇γ = -2 c² (x - x_n) γ, with shape (n, n_b, d)."""

@@ -10,12 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
-from scipy.stats import qmc
 
 from utils._validate import Array, as_array, as_count, as_points, as_positive
 from utils.rbf.basis import GaussianBasis
 from utils.rbf.domains import Domain, as_domain
-from utils.rbf.quadrature import fill, gauss_legendre
+from utils.rbf.quadrature import gauss_legendre, halton_points
 
 Limits = tuple[float, float] | None
 
@@ -28,7 +27,7 @@ def halton_basis(
     radius_limits: Limits = None,
     seed: int = 0,
 ) -> GaussianBasis:
-    """Centres from a scrambled Halton sequence: irregular, but with no clumps and no gaps.
+    """Centres from a scrambled Halton sequence, which fills any domain evenly.
 
     Examples
     --------
@@ -36,8 +35,7 @@ def halton_basis(
     >>> len(halton_basis(Box([0, 0], [60, 25]), 400))
     400
     """
-    sequence = qmc.Halton(as_domain(domain).dimension, rng=seed)
-    centres = fill(domain, as_count("n_bases", n_bases), sequence.random)
+    centres = halton_points(as_domain(domain), as_count("n_bases", n_bases), seed=seed)
     return GaussianBasis(centres, _shapes(centres, domain, overlap, radius_limits), domain)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import qmc
 
 from utils._validate import Array, as_count, as_positive, require_memory
 from utils.rbf.domains import Domain
@@ -64,6 +65,13 @@ def monte_carlo(domain: Domain, n_points: int, *, seed: int = 0) -> Quadrature:
         domain, as_count("n_points", n_points), lambda n: rng.random((n, domain.dimension))
     )
     return Quadrature(points, np.full(n_points, 1 / n_points))
+
+
+def halton_points(domain: Domain, n_points: int, *, seed: int = 0) -> Array:
+    """Points (n, d) of a scrambled Halton sequence: irregular, with no clumps and no gaps."""
+    return fill(
+        domain, as_count("n_points", n_points), qmc.Halton(domain.dimension, rng=seed).random
+    )
 
 
 def fill(domain: Domain, n_points: int, draw: Callable[[int], Array]) -> Array:

@@ -1,0 +1,105 @@
+"""The normal equations (ΓᵀΓ + αI) w = Γᵀf: building them, choosing α and solving them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky, lapack
+from scipy.sparse.linalg import eigsh
+
+from utils._parallel import chunks
+from utils._validate import Array
+from utils.rbf.basis import GaussianBasis
+
+# Past this condition number the rounding errors of ΓᵀΓ outweigh the ridge.
+MAX_CONDITION = 1e13
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NormalEquations:
+    """ΓᵀΓ (n_b, n_b), Γᵀf (n_b, n_c), Σf² (n_c,) and the number of vectors. All are sums."""
+
+    matrix: Array
+    rhs: Array
+    squares: Array
+    count: int
+
+    def __add__(self, other: "NormalEquations") -> "NormalEquations":
+        return NormalEquations(
+            self.matrix + other.matrix,
+            self.rhs + other.rhs,
+            self.squares + other.squares,
+            self.count + other.count,
+        )
+
+
+def normal_equations(
+    basis: GaussianBasis, points: Array, values: Array, about: Array | None = None
+) -> NormalEquations:
+    """Sum the equations in chunks, for `values` less the field whose weights are `about`."""
+    total = None
+    for rows in chunks(len(points), len(basis), entries=max(2**18, 2 * len(basis) ** 2)):
+        design = basis(points[rows])
+        f = values[rows] if about is None else values[rows] - design @ about
+        part = NormalEquations(design.T @ design, design.T @ f, np.sum(f**2, axis=0), len(f))
+        total = part if total is None else total + part
+    if total is None:
+        raise ValueError("there are no vectors to fit")
+    return total
+
+
+class Cholesky:
+    """One factorisation L Lᵀ of a matrix, to solve with for any number of right-hand sides."""
+
+    def __init__(self, matrix: Array) -> None:
+        try:
+            self.lower = cholesky(matrix.T, lower=True, check_finite=False)
+        except np.linalg.LinAlgError:
+            raise np.linalg.LinAlgError(
+                "the normal equations are singular to rounding error, because the Gaussians "
+                "overlap too much or too few particles lie under them: use a stronger ridge (a "
+                "larger alpha, or max_condition of 1e12 or less), or leave both out"
+            ) from None
+
+    def solve(self, rhs: Array) -> Array:
+        return cho_solve((self.lower, True), rhs, check_finite=False)
+
+    def inverse(self) -> Array:
+        half = np.tril(lapack.dpotri(self.lower, lower=True)[0])
+        return half + np.tril(half, -1).T
+
+
+def with_ridge(matrix: Array, alpha: float) -> Array:
+    """The matrix plus αI."""
+    ridged = matrix.copy()
+    ridged.flat[:: len(matrix) + 1] += alpha
+    return ridged
+
+
+def largest_eigenvalue(matrix: Array) -> float:
+    """Of ΓᵀΓ. Its leading eigenvector is positive, so Lanczos finds it in a few steps."""
+    if len(matrix) < 100:
+        return float(np.linalg.eigvalsh(matrix)[-1])
+    start = np.ones(len(matrix))
+    return float(eigsh(matrix, 1, v0=start, ncv=12, tol=1e-6, return_eigenvectors=False)[0])
+
+
+def most_likely_ridge(problems: Sequence[NormalEquations]) -> tuple[float, Array]:
+    """The α under which the data are most probable, and the noise variance s² of each component.
+
+    Ridge regression takes the noise to be N(0, s²) and the weights N(0, s² / α). Then f is
+    N(0, s² (I + ΓΓᵀ / α)), and one eigendecomposition of ΓᵀΓ gives that likelihood for every α.
+    """
+    spectra = [np.linalg.eigh(problem.matrix) for problem in problems]
+    alphas = max(values[-1] for values, _ in spectra) * np.geomspace(10 / MAX_CONDITION, 1e2, 113)
+    log_determinant, misfit = np.zeros(len(alphas)), np.zeros((len(alphas), 1))
+    for problem, (values, vectors) in zip(problems, spectra, strict=True):
+        values = values.clip(0)
+        log_determinant += np.log1p(values / alphas[:, None]).sum(axis=1)
+        explained = (1 / (values + alphas[:, None])) @ (vectors.T @ problem.rhs) ** 2
+        misfit = misfit + np.maximum(problem.squares - explained, 1e-14 * problem.squares)
+    count = sum(problem.count for problem in problems)
+    varying = misfit[:, misfit[0] > 0]  # a component that is zero everywhere has no say
+    cost = varying.shape[1] * log_determinant + count * np.log(varying).sum(axis=1)
+    best = np.argmin(cost)
+    return float(alphas[best]), misfit[best] / count
