@@ -10,6 +10,8 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import asdict
 from typing import Any
 
+from IPython.core.error import StdinNotImplementedError
+
 from course.checks import CheckFailed, verify
 from course.grading.results import Outcome, Status
 from course.task import lesson_tasks
@@ -91,6 +93,8 @@ def _explain(error: BaseException) -> Outcome:
     match cause:
         case None:
             return Outcome(Status.WRONG, message)
+        case StdinNotImplementedError():
+            return Outcome(Status.ERROR, "It waits for input(), which nobody is there to type.")
         case NotImplementedError():
             return Outcome(Status.NOT_ATTEMPTED, "NotImplementedError is still raised.")
         case _Flood():

@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from threading import Event
 
-from course.grading.notebook import Cell, assigns, defines, is_check, is_declaration, mentions_def
+from course.grading.notebook import (
+    Cell,
+    assigns,
+    defines,
+    is_declaration,
+    is_unwanted,
+    mentions_def,
+)
 from course.grading.results import Marks, Outcome, Settings, Status
 from course.grading.supervisor import Step, run_steps
 from course.task import Task
@@ -58,7 +65,7 @@ def _plan(cells: Sequence[Cell], tasks: Sequence[Task], everything: bool) -> lis
         chosen = [
             Step(i, j)
             for j, statement in enumerate(cell.statements)
-            if (everything and not is_check(statement))
+            if (everything and not is_unwanted(statement))
             or is_declaration(statement)
             or any(defines(statement, task.function) for task in tasks)
         ]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from IPython.core.inputtransformer2 import TransformerManager
 
 _WRAPPER = re.compile(r"\A\s*%%(time|capture)\b.*")
+_INSTALL = re.compile(r"\b(pip3?|conda|mamba|uv)\b.*install")
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,18 @@ def is_declaration(statement: ast.stmt) -> bool:
     return isinstance(statement, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
 
 
-def is_check(statement: ast.stmt) -> bool:
+def is_unwanted(statement: ast.stmt) -> bool:
+    """The notebook's own check, or an install that would change the grader's environment."""
     match statement:
         case ast.Expr(ast.Call(func=ast.Name(id="check"))):
             return True
-    return False
+    return any(
+        isinstance(node, ast.Call)
+        and isinstance(node.func, ast.Attribute)
+        and node.func.attr in ("system", "getoutput", "run_line_magic")
+        and _INSTALL.search(ast.unparse(node))
+        for node in _outside_functions(statement)
+    )
 
 
 def _outside_functions(statement: ast.stmt) -> Iterator[ast.AST]:
