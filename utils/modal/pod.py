@@ -5,13 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh
 
 from utils._validate import Array, as_count, require_memory
-from utils.modal.inner import Decomposable, SnapshotMatrix, snapshot_matrix
-
-# Eigenvalues are good to about this fraction of the largest; a mode below it is rounding error.
-_NOISE = 1e-13
+from utils.modal.eigen import leading_vectors
+from utils.modal.inner import Decomposable, SnapshotMatrix, coefficients_of, divide, snapshot_matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,12 +54,8 @@ class Modes:
 
         `modes` is how many of the leading modes to use, or a list of their indices; None is all.
         """
-        available = np.arange(len(self.amplitudes))
-        keep = available if modes is None else np.arange(modes) if np.ndim(modes) == 0 else modes
-        if not np.isin(keep, available).all() or (np.isscalar(modes) and np.less(modes, 0)):
-            raise ValueError(f"there are {len(available)} modes, numbered from 0; got {modes}")
-        keep = np.asarray(keep, dtype=int)
-        spatial, mean = (getattr(part, "coefficients", part) for part in (self.spatial, self.mean))
+        keep = chosen_modes(modes, len(self.amplitudes))
+        spatial, mean = coefficients_of(self.spatial), coefficients_of(self.mean)
         values = np.tensordot(self.temporal[:, keep] * self.amplitudes[keep], spatial[keep], axes=1)
         return self._field.as_field(values + mean, self.times)
 
@@ -94,71 +87,60 @@ def pod(field: Decomposable, n_modes: int | None = None, *, subtract_mean: bool 
     return Modes(**project(snapshots, temporal, n_modes))
 
 
-def leading_vectors(rows: Array, scale: Array | float, count: int) -> Array:
-    """The first `count` eigenvectors of K = D Dᵀ, as columns, where D = scale × rows.
+def count_modes(snapshots: SnapshotMatrix, n_modes: int | None, *, filtered: bool = False) -> int:
+    """How many modes to compute, refusing more than the data can have.
 
-    K and Dᵀ D share their eigenvalues, so the smaller of the two is decomposed.
+    Modes that are `filtered` in time may share a shape in space, so only time limits their number.
     """
-    n, m = rows.shape
-    require_memory(
-        8 * (3 * min(n, m) ** 2 + (n * m if np.ptp(scale) > 1e-9 * np.max(scale) else 0)),
-        f"the correlation matrix of {n} snapshots of {m} values",
-        "use fewer snapshots or a smaller region",
-    )
-    # An even scale changes no eigenvector, and leaving it out spares a copy of the data.
-    matrix = rows * scale if np.ptp(scale) > 1e-9 * np.max(scale) else rows
-    if n <= m:
-        return leading_eigenvectors(matrix @ matrix.T, count)
-    return np.linalg.qr(matrix @ leading_eigenvectors(matrix.T @ matrix, count)).Q
-
-
-def leading_eigenvectors(matrix: Array, count: int) -> Array:
-    """The eigenvectors of a symmetric matrix with the largest eigenvalues. Overwrites `matrix`."""
-    n = len(matrix)
-    subset = [n - count, n - 1] if count < n // 4 else None
-    _, vectors = eigh(matrix.T, subset_by_index=subset, overwrite_a=True, check_finite=False)
-    return vectors[:, ::-1][:, :count]
-
-
-def count_modes(snapshots: SnapshotMatrix, n_modes: int | None) -> int:
-    """How many modes to compute, refusing more than the data can have."""
     n_t, size = snapshots.vectors.shape
-    if n_modes is not None and as_count("n_modes", n_modes) > min(n_t, size):
+    most = n_t if filtered else min(n_t, size)
+    if n_modes is not None and as_count("n_modes", n_modes) > most:
         raise ValueError(
             f"n_modes = {n_modes}, but {n_t} snapshots of {size} values each have at most "
-            f"{min(n_t, size)} modes: ask for fewer, or give more data"
+            f"{most} modes: ask for fewer, or give more data"
         )
-    return n_modes or min(n_t, size)
+    return n_modes or most
 
 
-def project(snapshots: SnapshotMatrix, temporal: Array, n_modes: int | None) -> dict[str, Any]:
+def chosen_modes(modes: Any, count: int) -> Array:
+    """Indices from the number of leading modes, a list of indices, or None for all `count`."""
+    available = np.arange(count)
+    keep = available if modes is None else np.arange(modes) if np.ndim(modes) == 0 else modes
+    if not np.isin(keep, available).all() or (np.isscalar(modes) and np.less(modes, 0)):
+        raise ValueError(f"there are {count} modes, numbered from 0; got {modes}")
+    return np.asarray(keep, dtype=int)
+
+
+def project(
+    snapshots: SnapshotMatrix, temporal: Array, n_modes: int | None, **labels: Array
+) -> dict[str, Any]:
     """Complete a decomposition from orthonormal temporal modes: σ_r φ_r = ⟨u, ψ_r⟩ over time.
 
     Returns the fields of `Modes`, sorted by amplitude and without the modes that are empty.
+    `labels`, with one entry a mode, are sorted with them.
     """
-    field, vectors, weights = snapshots.field, snapshots.vectors, snapshots.time_weights
-    amplitudes = np.linalg.norm((weights * temporal.T) @ vectors, axis=1)
-    energy = float(weights @ np.einsum("ij,ij->i", vectors, vectors))
-    mean_energy = np.sum(field.euclidean(snapshots.mean[None]) ** 2)
+    field, count = snapshots.field, temporal.shape[1]
+    require_memory(3 * count * snapshots.mean.nbytes, f"{count} modes", "ask for fewer n_modes")
+    temporal = temporal * np.sign(temporal[np.abs(temporal).argmax(axis=0), range(count)])
+    spatial = snapshots.combine(snapshots.time_weights * temporal.T)
+    amplitudes = np.linalg.norm(field.euclidean(spatial), axis=1)
     order = np.argsort(-amplitudes, kind="stable")[:n_modes]
-    order = order[amplitudes[order] ** 2 > _NOISE * max(energy, _NOISE * mean_energy)]
+    order = order[amplitudes[order] ** 2 > snapshots.floor]
     if len(order) == 0:
-        raise ValueError("the field does not vary in time, so it has no modes: check the input")
+        raise ValueError("none of these modes holds any energy: check the input and the bands kept")
     if n_modes is not None and len(order) < n_modes:
         warnings.warn(
             f"only {len(order)} of the {n_modes} modes asked for hold any energy, so only those "
             "are returned: ask for fewer",
             stacklevel=3,
         )
-    amplitudes, temporal = amplitudes[order], temporal[:, order]
-    temporal = temporal * np.sign(temporal[np.abs(temporal).argmax(axis=0), range(len(order))])
-    spatial = snapshots.combine(weights * temporal.T / amplitudes[:, None])
     return {
-        "amplitudes": amplitudes,
-        "temporal": temporal,
-        "spatial": field.as_modes(spatial),
+        "amplitudes": amplitudes[order],
+        "temporal": temporal[:, order],
+        "spatial": field.as_modes(divide(spatial[order], amplitudes[order])),
         "mean": field.as_modes(snapshots.mean),
-        "total_energy": energy,
+        "total_energy": snapshots.energy,
         "times": field.times,
         "_field": field,
+        **{name: label[order] for name, label in labels.items()},
     }
