@@ -193,11 +193,11 @@ def _steady_factors(x: Array, y: Array) -> Array:
     """wall × (mean, growth, spread), stacked."""
     gap = np.sqrt(x**2 + y**2) - _RADIUS
     wall = np.where(gap.real > 0, 1 - np.exp(-((gap / 1.5) ** 2)), 0)
-    downstream = (1 + np.tanh((x + 4) / 2.5)) / 2
+    downstream = (1 + np.tanh((x + 4) / 3.5)) / 2
     # The deficit on the axis passes 1 just behind the cylinder, where the flow recirculates.
     deficit = downstream * (0.12 + 1.05 / (1 + ((x - 3) / 8) ** 2))
-    width = 3.6 + 2.5 * (1 + np.tanh((x - 25) / 25)) / 2
-    mean = y - deficit * (width * np.tanh(y / width) + y * np.exp(-((y / width) ** 2))) / 2
+    width = 4.0 + 3.0 * (1 + np.tanh((x - 25) / 25)) / 2
+    mean = y - deficit * y * (1 / (1 + (y / width) ** 2) + np.exp(-((y / width) ** 2))) / 2
     growth = (1 + np.tanh((x - 7) / 3.5)) / 2 / (1 + (x / 90) ** 2)
-    spread = 0.01 + 0.11 * (1 + np.tanh((x - 4) / 3)) / 2 * np.exp(-((y / (1.5 * width)) ** 2))
+    spread = 0.01 + 0.11 * (1 + np.tanh((x - 4) / 3)) / 2 * np.exp(-((y / (1.35 * width)) ** 2))
     return wall * np.stack(np.broadcast_arrays(mean, growth, spread))

@@ -3,7 +3,7 @@
     [A   B] [w]   [b]
     [Bᵀ  0] [λ] = [c]
 
-where A holds the data, the ridge and the penalties, Bᵀw = c the constraints, and λ their multipliers.
+where A holds the data, ridge and penalties, Bᵀw = c the constraints, and λ their multipliers.
 """
 
 from collections.abc import Sequence

@@ -52,7 +52,7 @@ def check_bases(ptv: ScatteredField, bases: Sequence[GaussianBasis]) -> None:
     """Check that there is one basis for each snapshot, all on one domain."""
     if len(bases) != ptv.n_snapshots or not all(isinstance(b, GaussianBasis) for b in bases):
         raise ValueError(
-            f"give one GaussianBasis, or a list with one for each of the {ptv.n_snapshots} snapshots"
+            f"give one GaussianBasis, or a list of one for each of {ptv.n_snapshots} snapshots"
         )
     first = bases[0].domain
     for domain in (basis.domain for basis in bases if basis.domain is not first):

@@ -1,0 +1,150 @@
+"""Maps of 2D fields, particles and bases."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import EllipseCollection
+from matplotlib.colors import Normalize
+
+from utils._validate import Array
+from utils.fields import GriddedField
+from utils.plots.figures import COLOURS, WIDTH, Plot, figure, with_unit
+from utils.rbf.basis import GaussianBasis
+
+_GREY = "0.6"
+
+
+def maps(
+    grid: GriddedField,
+    panels: Mapping[str, Any],
+    label: str | Sequence[str] = "",
+    *,
+    signed: bool | Sequence[bool] = False,
+    limits: Any = None,
+    columns: int | None = None,
+    marks: Mapping[str, Any] | None = None,
+) -> Plot:
+    """Colour maps side by side. Masked and missing points are grey.
+
+    Parameters
+    ----------
+    grid : GriddedField
+        Gives the axes, their unit and the mask. Its values are not drawn.
+    panels : dict
+        Under each title, one number for each grid point, flat or in the grid's shape; or a tuple
+        (points, numbers), which is drawn as particles.
+    label : str or list
+        One label gives one colour scale for all panels. A list gives each panel its own, and
+        `signed` and `limits` may then be lists too.
+    signed : bool
+        Use a diverging scale, centred on zero.
+    limits : (low, high), optional
+        By default they span all but the most extreme 1 % of the numbers.
+    marks : dict, optional
+        Named points to show on every panel, such as probes.
+    """
+    shared, n = isinstance(label, str), len(panels)
+    fig, axes = _panels(grid, n, columns, 1 if shared else n)
+    numbers = [np.ravel(p[1] if isinstance(p, tuple) else p) for p in panels.values()]
+    if isinstance(label, str):
+        scales = [_scale(np.concatenate(numbers), bool(signed), limits)] * n
+        fig.colorbar(scales[0], ax=axes, label=label, aspect=14 if n <= 2 else 25, pad=0.02)
+    else:
+        each = limits if isinstance(limits, list) else [limits] * n
+        scales = list(map(_scale, numbers, np.broadcast_to(signed, n), each))
+        # A wider gap, so that a bar's label is not taken for the next panel's.
+        fig.set_layout_engine("compressed", w_pad=0.12)
+        for ax, scale, text in zip(axes, scales, label, strict=True):
+            fig.colorbar(scale, ax=ax, label=text, aspect=14, pad=0.03)
+    for ax, scale, (title, panel) in zip(axes, scales, panels.items(), strict=True):
+        _draw(ax, grid, panel, scale)
+        ax.set_title(title, fontsize="medium")
+        for name, point in (marks or {}).items():
+            ax.plot(*point, "o", color="white", markeredgecolor="black", markersize=6)
+            box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
+            ax.annotate(name, point, xytext=(6, 4), textcoords="offset points", bbox=box)
+    return fig
+
+
+def bases(
+    grid: GriddedField, panels: Mapping[str, GaussianBasis], *, columns: int | None = None
+) -> Plot:
+    """Each basis as its centres, with a circle where each Gaussian has fallen to one half."""
+    fig, axes = _panels(grid, len(panels), columns, 0)
+    for ax, (title, basis) in zip(axes, panels.items(), strict=True):
+        _draw_mask(ax, grid)
+        width = 2 * basis.radii
+        style: dict[str, Any] = {"facecolors": "none", "edgecolors": COLOURS[0], "alpha": 0.45}
+        circles = EllipseCollection(
+            width,
+            width,
+            0,
+            units="xy",
+            offsets=basis.centres,
+            offset_transform=ax.transData,
+            **style,
+        )
+        circles.set_linewidth(0.5)
+        ax.add_collection(circles, autolim=False)
+        ax.plot(*basis.centres.T, ".", color="black", markersize=2)
+        ax.set_title(title, fontsize="medium")
+    return fig
+
+
+def _panels(
+    grid: GriddedField, n: int, columns: int | None, n_bars: int
+) -> tuple[Plot, list[Axes]]:
+    """Axes in the grid's true proportions, with the figure's height to match."""
+    if grid.dimension != 2:
+        raise ValueError("maps are 2D: make a GriddedField of one plane of the volume")
+    ratio = np.divide(*(grid.upper - grid.lower)[::-1])
+    columns = min(n, columns or (2 if ratio < 0.8 else 3 if n % 3 == 0 else 4))
+    rows = -(-n // columns)
+    width = (WIDTH - 0.7 - 1.0 * min(n_bars, columns)) / columns - 0.1
+    fig, table = figure(
+        rows, columns, height=rows * (min(width * ratio, 3.2) + 0.36) + 0.5, squeeze=False
+    )
+    for i, ax in enumerate(table.flat):
+        if i >= n:
+            ax.remove()
+            continue
+        ax.set(xlim=(grid.lower[0], grid.upper[0]), ylim=(grid.lower[1], grid.upper[1]), aspect=1)
+        bottom, left = i + columns >= n, i % columns == 0
+        ax.tick_params(labelbottom=bottom, labelleft=left)
+        ax.set_xlabel(with_unit("x", grid.units.length) if bottom else "")
+        ax.set_ylabel(with_unit("y", grid.units.length) if left else "")
+    return fig, list(table.flat)[:n]
+
+
+def _scale(numbers: Array, signed: bool, limits: tuple[float, float] | None) -> ScalarMappable:
+    if limits is None:
+        finite = numbers[np.isfinite(numbers)]
+        low, high = np.percentile(finite, [0.5, 99.5]) if finite.size else (0, 1)
+        limits = (-max(-low, high), max(-low, high)) if signed else (low, high)
+    colours = colormaps["RdBu_r" if signed else "viridis"].with_extremes(bad=_GREY)
+    return ScalarMappable(Normalize(*limits), colours)
+
+
+def _draw(ax: Axes, grid: GriddedField, panel: Any, scale: ScalarMappable) -> None:
+    if isinstance(panel, tuple):
+        points, numbers = panel
+        _draw_mask(ax, grid)
+        size = float(np.clip(12000 / len(points), 1, 16))
+        ax.scatter(*points.T, c=numbers, s=size, linewidths=0, norm=scale.norm, cmap=scale.cmap)
+        return
+    if np.size(panel) != np.prod(grid.shape):
+        raise ValueError(
+            f"a panel needs one number for each of the {grid.shape} grid points, not shape "
+            f"{np.shape(panel)}: pick one snapshot and one component, as in values[0, ..., 0]"
+        )
+    image = np.ma.masked_array(np.reshape(panel, grid.shape), grid.mask)
+    ax.pcolormesh(*grid.axes, image.T, norm=scale.norm, cmap=scale.cmap)
+
+
+def _draw_mask(ax: Axes, grid: GriddedField) -> None:
+    if grid.mask is not None:
+        ax.contourf(*grid.axes, grid.mask.T, levels=[0.5, 1.5], colors=_GREY)

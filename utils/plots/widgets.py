@@ -1,0 +1,81 @@
+"""Figures that answer to sliders."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from utils.plots.figures import Plot
+
+
+def slider(label: str, values: Iterable[Any], start: Any = None) -> widgets.SelectionSlider:
+    """A slider over a list of numbers or names. It fires on release, not all along the way."""
+    values = list(values)
+    return widgets.SelectionSlider(
+        description=label,
+        options=[(value if isinstance(value, str) else f"{value:g}", value) for value in values],
+        value=values[0] if start is None else start,
+        continuous_update=False,
+        style={"description_width": "12em"},
+        layout={"width": "38em", "max_width": "95%"},
+    )
+
+
+class Explorer(widgets.VBox):
+    """Controls above the figure that `draw` makes from their values. See `explore`."""
+
+    def __init__(self, draw: Callable[..., Plot], controls: dict[str, widgets.ValueWidget]) -> None:
+        self.draw, self.controls = draw, controls
+        # Swapping the bytes of one image, rather than clearing an output, does not flicker.
+        self.image = widgets.Image(format="png", layout={"max_width": "100%", "width": "810px"})
+        self.message = widgets.HTML()
+        self._render = lru_cache(maxsize=64)(self._render_uncached)
+        super().__init__([*controls.values(), self.image, self.message])
+        self.refresh()
+        for control in controls.values():
+            control.observe(self.refresh, names="value")
+
+    def refresh(self, _change: object = None) -> None:
+        try:
+            self.image.value, note = self._render(*(c.value for c in self.controls.values()))
+        except Exception as error:
+            # JupyterLab would hide this in its log, and leave the old figure standing.
+            self.message.value = escape(f"{type(error).__name__}: {error}")
+            raise
+        self.message.value = f"<small>Warning: {escape(note)}</small>" if note else ""
+
+    def _render_uncached(self, *values: Any) -> tuple[bytes, str]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            picture = self.draw(**dict(zip(self.controls, values, strict=True)))._repr_png_()
+        return picture, " ".join(dict.fromkeys(str(warning.message) for warning in caught))
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        # The picture stands in for the widget wherever no kernel is running.
+        bundle = super()._repr_mimebundle_(**options)
+        return {
+            **bundle,
+            "text/plain": "<interactive figure>",
+            "image/png": bytes(self.image.value),
+        }
+
+
+def explore(draw: Callable[..., Plot], **controls: widgets.ValueWidget) -> Explorer:
+    """Redraw `draw(name=value, ...)` whenever one of the named controls moves.
+
+    Warnings appear under the figure. End a cell with the call to show it.
+    """
+    return Explorer(draw, controls)
+
+
+def animate(draw: Callable[..., Plot], n_frames: int) -> Explorer:
+    """Play `draw(frame=0)`, `draw(frame=1)` and so on. Each frame is drawn once, then kept."""
+    frame = slider("snapshot", range(n_frames))
+    player = widgets.Play(min=0, max=n_frames - 1, interval=400, repeat=True, show_repeat=False)
+    widgets.link((player, "value"), (frame, "index"))
+    explorer = Explorer(draw, {"frame": frame})
+    explorer.children = (widgets.HBox([player, frame]), *explorer.children[1:])
+    return explorer
