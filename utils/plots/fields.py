@@ -130,19 +130,22 @@ def _scale(numbers: Array, signed: bool, limits: tuple[float, float] | None) -> 
 
 
 def _draw(ax: Axes, grid: GriddedField, panel: Any, scale: ScalarMappable) -> None:
+    colours: dict[str, Any] = {"norm": scale.norm, "cmap": scale.cmap}
     if isinstance(panel, tuple):
         points, numbers = panel
         _draw_mask(ax, grid)
         size = float(np.clip(12000 / len(points), 1, 16))
-        ax.scatter(*points.T, c=numbers, s=size, linewidths=0, norm=scale.norm, cmap=scale.cmap)
+        ax.scatter(points[:, 0], points[:, 1], c=numbers, s=size, linewidths=0, **colours)
         return
     if np.size(panel) != np.prod(grid.shape):
         raise ValueError(
             f"a panel needs one number for each of the {grid.shape} grid points, not shape "
             f"{np.shape(panel)}: pick one snapshot and one component, as in values[0, ..., 0]"
         )
-    image = np.ma.masked_array(np.reshape(panel, grid.shape), grid.mask)
-    ax.pcolormesh(*grid.axes, image.T, norm=scale.norm, cmap=scale.cmap)
+    image = np.ma.masked_array(
+        np.reshape(panel, grid.shape), False if grid.mask is None else grid.mask
+    )
+    ax.pcolormesh(*grid.axes, image.T, **colours)
 
 
 def _draw_mask(ax: Axes, grid: GriddedField) -> None:
