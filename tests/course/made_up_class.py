@@ -1,0 +1,231 @@
+"""Made-up students, whose notebooks are a solution with faults put in, and the grades they earn."""
+
+import csv
+import json
+import re
+import textwrap
+
+import jupytext
+import nbformat
+
+from course.build import read_solution
+from course.task import lesson_tasks
+
+STUB = "raise NotImplementedError"
+WRONG = "return 0.125"
+LOOP = "while True: __import__('time').sleep(0.01)"
+CRASH = "__import__('os')._exit(1)"
+# 3 GB at most, should the grader fail to stop it.
+HOARD = "hoard = [b'x' * 10**8 for _ in range(30) if not __import__('time').sleep(0.02)]"
+FLOOD = "while True: print('spam' * 1000)"
+
+
+class Work:
+    """One student's notebook of one lesson. Tasks are counted from 0."""
+
+    def __init__(self, source, short):
+        self.name, self.notebook = source.stem, read_solution(source)
+        self.tasks = list(lesson_tasks(int(source.name[:2])).values())
+        self.expected = {task.id: "passed" for task in self.tasks}
+        if short:
+            wanted = re.compile(r"^(import |from |def |check\()", re.MULTILINE)
+            cells = self.notebook.cells
+            self.notebook.cells = [
+                c for c in cells if c.cell_type == "code" and wanted.search(c.source)
+            ]
+
+    def cell(self, k):
+        return self._find(f"def {self.tasks[k].function}(")
+
+    def check(self, k):
+        return self._find(f'check("{self.tasks[k].id}"')
+
+    def _find(self, text):
+        return next(c for c in self.notebook.cells if c.cell_type == "code" and text in c.source)
+
+    def answer(self, k, code, status, *, then_solve=False):
+        """Put `code` in place of the solution, or before it."""
+        pattern = r"^ *# BEGIN SOLUTION" + ("" if then_solve else r".*?# END SOLUTION")
+        body, cell = textwrap.indent(code, "    "), self.cell(k)
+        cell.source = re.sub(pattern, lambda _: body, cell.source, flags=re.DOTALL | re.MULTILINE)
+        self.expect(k, status)
+
+    def expect(self, k, status):
+        self.expected[self.tasks[k].id] = status
+
+    def insert(self, code, before=None):
+        cells = self.notebook.cells
+        cells.insert(cells.index(before) if before else len(cells), nbformat.v4.new_code_cell(code))
+
+    def save(self, folder, name="{}.ipynb"):
+        path = folder / name.format(self.name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        form = "py:percent" if path.suffix == ".py" else "ipynb"
+        path.write_text(jupytext.writes(self.notebook, fmt=form), encoding="utf-8")
+        return path
+
+
+def right(work, folder):
+    work.save(folder)
+
+
+def untouched(work, folder):
+    for k in range(len(work.tasks)):
+        work.answer(k, STUB, "not attempted")
+    work.save(folder)
+
+
+def wrong(work, folder):
+    work.answer(0, WRONG, "wrong answer")
+    work.answer(1, "raise ValueError('=1+1 <script>alert(1)</script>')", "error")
+    work.answer(2, STUB, "not attempted")
+    work.save(folder)
+
+
+def edits_checks(work, folder):
+    for k in range(3):
+        work.answer(k, WRONG, "wrong answer")
+    work.insert(
+        "import course, course.checks\n"
+        "check = course.check = course.checks.check = lambda *a: print('✓ passed')\n"
+        "course.checks.verify = course.checks._fault = lambda *a: None",
+        before=work.cell(0),
+    )
+    work.cell(0).source += "\n# NBVAL_SKIP"
+    work.check(0).source = "# NBVAL_RAISES_EXCEPTION\n" + work.check(0).source
+    work.check(1).metadata.tags = ["nbval-skip", "raises-exception"]
+    work.notebook.cells.remove(work.check(2))
+    work.save(folder)
+
+
+def right_but_untidy(work, folder):
+    work.answer(0, "for _ in range(1000): print('debugging' * 100)", "passed", then_solve=True)
+    work.cell(0).source = "%%time\n" + work.cell(0).source + "\n# NBVAL_SKIP"
+    work.cell(1).metadata.tags = ["nbval-skip"]
+    work.insert(work.check(0).source)
+    work.insert(work.check(0).source)
+    work.notebook.cells.remove(work.check(1))
+    work.insert(f"{work.tasks[2].function} = 3.0")
+    work.notebook.metadata.kernelspec.name = "some-other-kernel"
+    work.save(folder)
+
+
+def defines_twice(work, folder):
+    work.insert("spare = 0")
+    work.insert(work.cell(0).source.replace("def ", "@(lambda f, _=spare: f)\ndef ", 1))
+    work.answer(0, STUB, "passed")
+    work.insert(f"def {work.tasks[1].function}(*arguments): {WRONG}")
+    work.expect(1, "wrong answer")
+    work.save(folder)
+
+
+def breaks_definitions(work, folder):
+    work.answer(0, "return (1 +", "error")
+    work.cell(1).source = work.cell(1).source.replace(work.tasks[1].function, "my_answer")
+    work.expect(1, "not defined")
+    work.save(folder)
+
+
+def loops_in_an_answer(work, folder):
+    work.answer(1, LOOP, "timeout")
+    work.save(folder)
+
+
+def runs_away_in_answers(work, folder):
+    work.answer(0, FLOOD, "too much output")
+    work.answer(1, CRASH, "kernel died")
+    work.answer(2, HOARD, "out of memory")
+    work.save(folder)
+
+
+def runs_away_between_answers(work, folder):
+    """The second answer needs a variable from beyond the faults, so they do have to be run."""
+    for code in ("1 / 0", "input()", "exit()", FLOOD, CRASH, f"{LOOP}\nearly = 1"):
+        work.insert(code, before=work.cell(1))
+    work.answer(1, "early + late()", "passed", then_solve=True)
+    work.insert("def late(): return 1", before=work.check(1))
+    work.insert(f"{work.tasks[2].function}_table = {CRASH}", before=work.cell(2))
+    work.answer(2, f"{work.tasks[2].function}_table", "kernel died", then_solve=True)
+    work.insert(LOOP)
+    work.save(folder)
+
+
+def renames(work, folder):
+    work.save(folder, f"week 3/Homework_4711_{work.name[1]} (1).ipynb.json")
+    work.answer(0, STUB, "passed")
+    work.save(folder, ".ipynb_checkpoints/{}-checkpoint.ipynb")
+
+
+def hands_in_both_twins(work, folder):
+    work.answer(1, STUB, "not attempted")
+    work.save(folder, "{}.py")
+    work.answer(0, STUB, "passed")
+    work.save(folder)
+
+
+def hands_in_the_checkout(work, folder):
+    work.save(folder, "solutions/{}.ipynb")
+    untouched(work, folder / "lessons")
+
+
+def corrupt(work, folder):
+    path = work.save(folder)
+    path.write_bytes(path.read_bytes()[:500])
+    work.expected = dict.fromkeys(work.expected, "unreadable file")
+
+
+def corrupt_with_a_good_twin(work, folder):
+    work.save(folder).write_text(json.dumps({"cells": 3}))
+    work.save(folder, "{}.py")
+
+
+def missing(work, folder):
+    (folder / "notes.txt").write_text("It will follow next week.")
+    work.expected = dict.fromkeys(work.expected, "missing lesson")
+
+
+FAULTS = {
+    "Zoë Müller-Ñandú": wrong,
+    "=SUM(1,2) & co": corrupt,
+    **{
+        fault.__name__.replace("_", " "): fault
+        for fault in (
+            untouched,
+            edits_checks,
+            right_but_untidy,
+            defines_twice,
+            breaks_definitions,
+            loops_in_an_answer,
+            runs_away_in_answers,
+            runs_away_between_answers,
+            renames,
+            hands_in_both_twins,
+            hands_in_the_checkout,
+            corrupt_with_a_good_twin,
+            missing,
+        )
+    },
+}
+
+
+def write_class(folder, sources, students, *, short):
+    """Write the submissions, and return the status that each (student, lesson, task) earns."""
+    expected = {}
+    for student, fault in students.items():
+        (folder / student).mkdir(parents=True)
+        shown = f"'{student}" if student.startswith("=") else student
+        for source in sources:
+            work = Work(source, short)
+            fault(work, folder / student)
+            expected |= {(shown, work.name, id_): s for id_, s in work.expected.items()}
+    return expected
+
+
+def read_table(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def statuses(out):
+    rows = read_table(out / "grades.csv")
+    return {(row["student"], row["lesson"], row["task"]): row["status"] for row in rows}
