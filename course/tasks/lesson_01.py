@@ -1,0 +1,138 @@
+"""Random processes: Euler–Maruyama, the ensemble correlation, and correlation by FFT."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from course.task import Case, Task
+from utils._validate import Array
+
+
+def _processes(rng: np.random.Generator) -> Iterator[Case]:
+    for n_steps, n_r in [(20, 3), (5, 5), (1, 4), (8, 1)]:
+        kappa, theta, sigma = rng.uniform(0.5, 3, 3)
+        yield kappa, theta, sigma, rng.uniform(0.01, 0.1), rng.normal(size=(n_steps, n_r))
+
+
+def _euler(kappa: float, theta: float, sigma: float, dt: float, noise: Array) -> Array:
+    u = np.zeros((len(noise) + 1, noise.shape[1]))
+    for k, kick in enumerate(sigma * np.sqrt(dt) * noise):
+        u[k + 1] = u[k] + kappa * (theta - u[k]) * dt + kick
+    return u
+
+
+def _ensembles(rng: np.random.Generator) -> Iterator[Case]:
+    for n_t, n_r in [(4, 30), (6, 6), (7, 3), (1, 5)]:
+        yield (np.cumsum(rng.normal(2, 1, (n_t, n_r)), axis=0),)
+
+
+def _covariance(u: Array, centre: Array | float | None = None) -> Array:
+    spread = u - (u.mean(axis=1, keepdims=True) if centre is None else centre)
+    return spread @ spread.T / (u.shape[1] - 1)
+
+
+def _correlation(u: Array, centre: Array | float | None = None) -> Array:
+    covariance = _covariance(u, centre)
+    return covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
+
+
+def _records(rng: np.random.Generator) -> Iterator[Case]:
+    for n in (16, 25, 100, 2):
+        u = rng.normal(3, 1, n)
+        yield u, 2 * np.roll(u, 3) + rng.normal(-1, 0.5, n)
+
+
+def _linear(u: Array, v: Array, centred: bool = True) -> Array:
+    a, b = (u - u.mean(), v - v.mean()) if centred else (u, v)
+    return np.correlate(b, a, "full")[len(u) - 1 :] / (len(u) * u.std() * v.std())
+
+
+def _from_spectrum(u: Array, v: Array, size: int, form: str = "conjugate") -> Array:
+    a, b = (np.fft.fft((s - s.mean()) / s.std(), size) for s in (u, v))
+    product = {"conjugate": a.conj() * b, "plain": a * b, "modulus": np.abs(a * b)}[form]
+    return np.fft.ifft(product).real[: len(u)] / len(u)
+
+
+TASKS = [
+    Task(
+        "1.1",
+        "euler_maruyama",
+        _processes,
+        _euler,
+        mistakes={
+            "the kick scales with √Δt, not Δt: it is its variance that grows with time": (
+                lambda kappa, theta, sigma, dt, w: _euler(kappa, theta, sigma * dt**0.5, dt, w)
+            ),
+            "the kick needs the factor √Δt": (
+                lambda kappa, theta, sigma, dt, w: _euler(kappa, theta, sigma / dt**0.5, dt, w)
+            ),
+            "the drift needs the factor Δt": (
+                lambda kappa, theta, sigma, dt, w: _euler(kappa / dt, theta, sigma, dt, w)
+            ),
+            "the drift pulls towards θ: it is κ (θ - u), not κ (u - θ)": (
+                lambda kappa, *rest: _euler(-kappa, *rest)
+            ),
+            "keep the start, u = 0, as the first row: n steps give n + 1 rows": (
+                lambda *case: _euler(*case)[1:]
+            ),
+            "the last step is missing: n steps give n + 1 rows": lambda *case: _euler(*case)[:-1],
+        },
+    ),
+    Task(
+        "1.2",
+        "ensemble_correlation",
+        _ensembles,
+        _correlation,
+        mistakes={
+            "this is the covariance: divide it by the standard deviations at both times": (
+                _covariance
+            ),
+            "subtract the ensemble mean at each time first": lambda u: _correlation(u, 0.0),
+            "the mean changes with time: subtract each row's own, with axis=1": (
+                lambda u: _correlation(u, u.mean())
+            ),
+            "this divides by the variance at one time: use the standard deviation at each": (
+                lambda u: _covariance(u) / np.diag(_covariance(u))[:, None]
+            ),
+            "this divides by the variance at one time: use np.outer(std, std)": (
+                lambda u: _covariance(u) / np.diag(_covariance(u))
+            ),
+            "the diagonal exceeds 1: np.std divides by n_r unless you pass ddof=1": (
+                lambda u: _correlation(u) * u.shape[1] / (u.shape[1] - 1)
+            ),
+            "the diagonal is below 1: divide the covariance by n_r - 1, as the variances are": (
+                lambda u: _correlation(u) * (u.shape[1] - 1) / u.shape[1]
+            ),
+        },
+    ),
+    Task(
+        "1.3",
+        "linear_correlation",
+        _records,
+        _linear,
+        mistakes={
+            "this is the cyclic correlation: pad both signals with zeros, to 2 n samples": (
+                lambda u, v: _from_spectrum(u, v, len(u))
+            ),
+            "the lag has the wrong sign: conjugate the other transform": lambda u, v: _linear(v, u),
+            "this is a convolution: conjugate the transform of u": (
+                lambda u, v: _from_spectrum(u, v, 2 * len(u), "plain")
+            ),
+            "the modulus discards the phase, which holds the delay: use conj(U) * V": (
+                lambda u, v: _from_spectrum(u, v, 2 * len(u), "modulus")
+            ),
+            "subtract each signal's mean before you pad it": lambda u, v: _linear(u, v, False),
+            "these are the sums: divide them by n too": lambda u, v: _linear(u, v) * len(u),
+            "this divides by n - 1, and np.std by n: use n for both": (
+                lambda u, v: _linear(u, v) * len(u) / (len(u) - 1)
+            ),
+            "these standard deviations divide by n - 1: use n here, which is np.std's default": (
+                lambda u, v: _linear(u, v) * (len(u) - 1) / len(u)
+            ),
+            "this is the covariance: divide it by both standard deviations": (
+                lambda u, v: _linear(u, v) * u.std() * v.std()
+            ),
+        },
+        forbidden=("scipy.signal",),
+    ),
+]
