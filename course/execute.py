@@ -11,6 +11,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from PIL import Image
 
+_PICTURE_BUDGET = 900_000  # bytes in one notebook
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _WARNING = re.compile(r"^\S.*?:\d+: (\w*Warning: .*)\n(?:  .*\n)?", re.MULTILINE)
 
@@ -40,6 +41,11 @@ def execute(notebook: NotebookNode, source: Path) -> None:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = [_tidy(output) for output in cell.outputs if not _live_only(output)]
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    pictures = [output.data for output in outputs if "image/png" in output.get("data", {})]
+    for data in sorted(pictures, key=lambda data: -len(data["image/png"])):
+        if sum(len(other["image/png"]) for other in pictures) > _PICTURE_BUDGET:
+            data["image/png"] = _compress(data["image/png"], palette=True)
 
 
 def _live_only(output: NotebookNode) -> bool:
@@ -54,11 +60,14 @@ def _tidy(output: NotebookNode) -> NotebookNode:
     data = output.get("data", {})
     data.pop(_WIDGET, None)
     if "image/png" in data:
-        # A palette makes a figure about three times smaller.
-        picture = Image.open(io.BytesIO(base64.b64decode(data["image/png"]))).convert("RGB")
-        buffer = io.BytesIO()
-        picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-            buffer, "png", optimize=True
-        )
-        data["image/png"] = base64.b64encode(buffer.getvalue()).decode()
+        data["image/png"] = _compress(data["image/png"], palette=False)
     return output
+
+
+def _compress(png: str, *, palette: bool) -> str:
+    """A palette makes a figure about three times smaller, and bands its colours a little."""
+    picture, buffer = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), io.BytesIO()
+    if palette:
+        picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(buffer, "png", optimize=True)
+    return base64.b64encode(buffer.getvalue()).decode()

@@ -1,9 +1,39 @@
 """Where fields come from: simulated flows, measured datasets and your own files."""
 
-# ruff: noqa: F401, F403
-from utils.data.cleaning import *
-from utils.data.datasets import *
+from utils.data.cleaning import Quality, fill_gaps, find_outliers, quality, remove_outliers
+from utils.data.datasets import (
+    cache_folder,
+    cylinder_wake,
+    impinging_jet,
+    orifice,
+    round_jet,
+    round_jet_particles,
+    wake_probes,
+)
 from utils.data.jet import JetModel
-from utils.data.reading import *
+from utils.data.reading import read, write_columns
 from utils.data.sampling import sample_particles
+from utils.data.storage import load, save
 from utils.data.wake import WakeModel
+
+__all__ = [
+    "JetModel",
+    "Quality",
+    "WakeModel",
+    "cache_folder",
+    "cylinder_wake",
+    "fill_gaps",
+    "find_outliers",
+    "impinging_jet",
+    "load",
+    "orifice",
+    "quality",
+    "read",
+    "remove_outliers",
+    "round_jet",
+    "round_jet_particles",
+    "sample_particles",
+    "save",
+    "wake_probes",
+    "write_columns",
+]

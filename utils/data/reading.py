@@ -6,7 +6,6 @@ import tempfile
 import warnings
 import zipfile
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from utils.data.readers.assemble import assemble
 from utils.data.readers.columns import Columns, Table, spell_unit
 from utils.data.readers.files import File, listing, names, numbering, open_zip, series
 from utils.data.readers.programs import read_text
+from utils.data.storage import load
 from utils.fields import GriddedField, ScatteredField
 from utils.units import Units
 
@@ -85,7 +85,7 @@ def read(
     path = Path(path).expanduser()
     notes: list[str] = []
     if _is_saved(path):
-        field = import_module("utils.data.storage").load(path)
+        field = load(path)
         if (fs, columns, kind) != (None, None, None):
             notes.append(f"{path.name} was written by data.save: fs, columns and kind are ignored")
     else:

@@ -7,14 +7,15 @@ where A holds the data, ridge and penalties, Bᵀw = c the constraints, and λ t
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
+from scipy.linalg import null_space, qr, solve_triangular
 
 from utils._validate import Array, require_memory
 from utils.rbf.basis import GaussianBasis
 from utils.rbf.constraints import Constraint, Penalty
-from utils.rbf.normal import Cholesky
+from utils.rbf.normal import Cholesky, NormalEquations
 from utils.units import Units
 
 Conditions = Sequence[Constraint | Penalty]
@@ -74,7 +75,7 @@ class BlockSystem:
         factor = Cholesky(matrix)
         w = offset + factor.solve(b.reshape(-1, len(matrix)).T).T.ravel()
         if len(self.rows):
-            c = self.targets[snapshot if len(self.targets) > 1 else 0]
+            c = self._targets(snapshot)
             # Eliminating w leaves (BᵀA⁻¹B) λ = Bᵀw - c. With L⁻¹B = QR that matrix is RᵀR,
             # which is never formed, since that would square the condition number.
             whitened = solve_triangular(
@@ -85,6 +86,37 @@ class BlockSystem:
             w -= factor.solve((multipliers @ self.rows).reshape(-1, len(matrix)).T).T.ravel()
             w -= (self.rows @ w - c) @ self.rows  # the rows are orthonormal: remove the rounding
         return w.reshape(n_c, n_b).T
+
+    @property
+    def empty(self) -> bool:
+        return self.penalty is None and len(self.rows) == 0
+
+    def eliminate(
+        self, equations: NormalEquations, about: Array, snapshot: int
+    ) -> tuple[NormalEquations, NormalEquations]:
+        """The same problem in the unknowns that the constraints leave free; and its penalty alone.
+
+        These are what the choice of a ridge must look at, since physics regularises too.
+        """
+        n_c, offset = about.shape[1], about.T.ravel()
+        shift = (self._targets(snapshot) - self.rows @ offset) @ self.rows
+        data, b = np.kron(np.eye(n_c), equations.matrix), equations.rhs.T.ravel()
+        p = np.zeros_like(data) if self.penalty is None else equations.count * self.penalty
+        free, start = self._free, offset + shift
+        penalty = NormalEquations(
+            free.T @ p @ free, -(start @ p @ free)[:, None], np.array([start @ p @ start]), 0
+        )
+        squares = np.array([equations.squares.sum() - (2 * b - data @ shift) @ shift])
+        rhs = ((b - data @ shift) @ free)[:, None]
+        misfit = NormalEquations(free.T @ data @ free, rhs, squares, n_c * equations.count)
+        return misfit + penalty, penalty
+
+    @cached_property
+    def _free(self) -> Array:
+        return null_space(self.rows) if len(self.rows) else np.eye(self.rows.shape[1])
+
+    def _targets(self, snapshot: int) -> Array:
+        return self.targets[snapshot if len(self.targets) > 1 else 0]
 
 
 def _stack(

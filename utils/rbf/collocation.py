@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from utils._validate import Array, as_array, as_count, as_points, as_positive
 from utils.rbf.basis import GaussianBasis
 from utils.rbf.domains import Domain, as_domain
-from utils.rbf.quadrature import gauss_legendre, halton_points
+from utils.rbf.quadrature import halton_points
 
 Limits = tuple[float, float] | None
 
@@ -52,17 +52,16 @@ def regular_basis(
     """
     sides = as_domain(domain).upper - domain.lower
     if np.ndim(n_bases) == 0:
-        probe = gauss_legendre(domain, sides.max() / 8, order=1).points
-        filled = min(1, len(probe) / np.prod(np.ceil(8 * sides / sides.max())))
-        spacing = (filled * sides.prod() / as_count("n_bases", n_bases)) ** (1 / len(sides))
-        counts = np.maximum(2, np.round(sides / spacing).astype(int)).tolist()
+        wanted, scale, trials = as_count("n_bases", n_bases), 1.0, []
+        for _ in range(4):  # holes and outlines take their share, so correct the spacing
+            spacing = scale * (sides.prod() / wanted) ** (1 / len(sides))
+            trials.append(_lattice(domain, np.maximum(2, np.round(sides / spacing).astype(int))))
+            scale *= np.clip(len(trials[-1]) / wanted, 0.3, 3) ** (1 / len(sides))
+        centres = min(trials, key=lambda trial: abs(len(trial) - wanted))
+    elif np.shape(n_bases) == sides.shape:
+        centres = _lattice(domain, np.array([as_count("n_bases", n, 2) for n in np.ravel(n_bases)]))
     else:
-        counts = [as_count("n_bases", n, 2) for n in np.asarray(n_bases)]
-    if len(counts) != len(sides):
         raise ValueError(f"n_bases must be one number or {len(sides)}, one for each axis")
-    axes = map(np.linspace, domain.lower, domain.upper, counts)
-    centres = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(sides))
-    centres = centres[domain.contains(centres)]
     if len(centres) == 0:
         raise ValueError("no lattice point lies inside the domain: ask for more bases")
     return GaussianBasis(centres, _shapes(centres, domain, overlap, radius_limits), domain)
@@ -111,6 +110,12 @@ def clustered_basis(
         centres.append(_cluster(members, n_clusters, rng))
         shapes.append(_shapes(centres[-1], region or domain, overlap, radius_limits))
     return GaussianBasis(np.vstack(centres), np.concatenate(shapes), domain)
+
+
+def _lattice(domain: Domain, counts: Array) -> Array:
+    axes = map(np.linspace, domain.lower, domain.upper, counts)
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, domain.dimension)
+    return points[domain.contains(points)]
 
 
 def _cluster(points: Array, n_clusters: int, rng: np.random.Generator) -> Array:

@@ -85,7 +85,7 @@ class Neumann(Constraint):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DivergenceFree(Constraint):
-    """∇·u = 0 at `points`. Each point takes away one weight's freedom, so use fewer than n_b."""
+    """∇·u = 0 at `points`. Each point fixes one weight, so use no more than about n_b / 2."""
 
     def equations(self, basis: GaussianBasis, n_c: int, units: Units) -> tuple[Array, Array]:
         rows = _divergence(basis, self.locations(basis), n_c)[:, None] / units.length_factor
@@ -135,7 +135,7 @@ class Penalty(ABC):
 
 
 class DivergencePenalty(Penalty):
-    """Keeps ∇·u small: the choice for a plane through a 3D flow, where it need not be zero."""
+    """Keeps ∇·u small everywhere, without using up weights as `DivergenceFree` does."""
 
     def _squares(self, basis: GaussianBasis, points: Array, n_c: int, length: Array) -> Array:
         rows = length * _divergence(basis, points, n_c)

@@ -93,8 +93,8 @@ def _spans_space(points: Array) -> bool:
     return bool(spread[0] > 1e-13 * spread[-1])
 
 
-def warn_if_poor(fitted: RBFField, ptv: ScatteredField) -> None:
-    """Warn if the first snapshot is fitted badly and the width of the Gaussians is to blame."""
+def warn_if_poor(fitted: RBFField, ptv: ScatteredField, n_constraints: int = 0) -> None:
+    """Warn if the first snapshot is fitted badly, and the basis or the constraints are to blame."""
     basis, rows = fitted.basis, ptv.snapshot_rows[0][:5000]
     values, design = ptv.values[rows], basis(ptv.points[rows])
     misfit = np.linalg.norm(design @ fitted.weights[0] - values)
@@ -105,16 +105,20 @@ def warn_if_poor(fitted: RBFField, ptv: ScatteredField) -> None:
     strengths = np.linalg.eigvalsh(sample.T @ sample)
     rank = np.sum(strengths > 1e-12 * strengths[-1])
     if np.median(sample.max(axis=1)) < 0.2:
-        cause = "too narrow to cover the domain: use smaller shapes, more overlap or more bases"
+        cause = "the Gaussians are too narrow to cover the domain: use more overlap or more bases"
     elif rank < len(basis) / 3:
         cause = (
-            f"so flat that only {rank} of the {len(basis)} are distinct to rounding error: use "
-            "larger shapes or less overlap"
+            f"the Gaussians are so flat that only {rank} of the {len(basis)} are distinct to "
+            "rounding error: use larger shapes or less overlap"
+        )
+    elif n_constraints > fitted.weights[0].size / 3:
+        cause = (
+            f"the constraints fix {n_constraints} of its {fitted.weights[0].size} weights: use "
+            "fewer points, or a penalty in their place"
         )
     else:
         return
     warnings.warn(
-        f"the fit misses {misfit / variation:.0%} of the data's variation, and the Gaussians are "
-        f"{cause}",
+        f"the fit misses {misfit / variation:.0%} of the data's variation, and {cause}",
         stacklevel=3,
     )

@@ -78,28 +78,32 @@ def with_ridge(matrix: Array, alpha: float) -> Array:
 
 def largest_eigenvalue(matrix: Array) -> float:
     """Of ΓᵀΓ. Its leading eigenvector is positive, so Lanczos finds it in a few steps."""
-    if len(matrix) < 100:
+    if len(matrix) < 100 or matrix.min() < 0:
         return float(np.linalg.eigvalsh(matrix)[-1])
     start = np.ones(len(matrix))
     return float(eigsh(matrix, 1, v0=start, ncv=12, tol=1e-6, return_eigenvectors=False)[0])
 
 
-def most_likely_ridge(problems: Sequence[NormalEquations]) -> tuple[float, Array]:
+def most_likely_ridge(
+    problems: Sequence[NormalEquations], penalties: Sequence[NormalEquations] = ()
+) -> tuple[float, Array]:
     """The α under which the data are most probable, and the noise variance s² of each component.
 
     Ridge regression takes the noise to be N(0, s²) and the weights N(0, s² / α). Then f is
     N(0, s² (I + ΓΓᵀ / α)), and one eigendecomposition of ΓᵀΓ gives that likelihood for every α.
+    If the problems include penalties, `penalties` holds those alone: they are not evidence.
     """
-    spectra = [np.linalg.eigh(problem.matrix) for problem in problems]
-    alphas = max(values[-1] for values, _ in spectra) * np.geomspace(10 / MAX_CONDITION, 1e2, 113)
+    size = max(largest_eigenvalue(problem.matrix) for problem in problems)
+    alphas = size * np.geomspace(10 / MAX_CONDITION, 1e2, 113)
     log_determinant, misfit = np.zeros(len(alphas)), np.zeros((len(alphas), 1))
-    for problem, (values, vectors) in zip(problems, spectra, strict=True):
-        values = values.clip(0)
-        log_determinant += np.log1p(values / alphas[:, None]).sum(axis=1)
-        explained = (1 / (values + alphas[:, None])) @ (vectors.T @ problem.rhs) ** 2
-        misfit = misfit + np.maximum(problem.squares - explained, 1e-14 * problem.squares)
-    count = sum(problem.count for problem in problems)
+    for sign, problem in [(1, p) for p in problems] + [(-1, p) for p in penalties]:
+        values, vectors = np.linalg.eigh(problem.matrix)
+        shifted = values.clip(0) + alphas[:, None]
+        explained = (1 / shifted) @ (vectors.T @ problem.rhs) ** 2
+        log_determinant += sign * np.log(shifted / alphas[:, None]).sum(axis=1)
+        misfit = misfit + sign * (problem.squares - explained)
+    count, squares = sum(p.count for p in problems), sum(p.squares for p in problems)
+    misfit = np.maximum(misfit, 1e-14 * squares)  # an exact fit leaves only rounding
     varying = misfit[:, misfit[0] > 0]  # a component that is zero everywhere has no say
-    cost = varying.shape[1] * log_determinant + count * np.log(varying).sum(axis=1)
-    best = np.argmin(cost)
+    best = np.argmin(varying.shape[1] * log_determinant + count * np.log(varying).sum(axis=1))
     return float(alphas[best]), misfit[best] / count

@@ -5,7 +5,7 @@ decides the result, so it pays to pull towards the mean flow, and least along th
 other snapshots show to be common.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.linalg import block_diag
 
 from utils._validate import Array
 from utils.rbf.basis import GaussianBasis
+from utils.rbf.blocks import BlockSystem
 from utils.rbf.normal import (
     MAX_CONDITION,
     Cholesky,
@@ -72,15 +73,22 @@ def uniform_flow(basis: GaussianBasis, velocity: Array) -> Array:
 
 
 def ridge_from_data(
-    basis: GaussianBasis, snapshots: Sequence[Snapshot], mean: Array
+    basis: GaussianBasis, snapshots: Mapping[int, Snapshot], mean: Array, physics: BlockSystem
 ) -> tuple[Ridge, Array]:
     """The most likely ridge about `mean` for these snapshots, and their noise variances."""
-    # A vector that is listed twice would pass for a measurement repeated without noise.
-    distinct = [np.unique(np.hstack(snapshot), axis=0) for snapshot in snapshots]
-    d = basis.dimension
-    problems = [normal_equations(basis, rows[:, :d], rows[:, d:], mean) for rows in distinct]
-    alpha, noise = most_likely_ridge(problems)
-    return Ridge(mean, alpha), noise
+    problems, d = {}, basis.dimension
+    for k, snapshot in snapshots.items():
+        # A vector that is listed twice would pass for a measurement repeated without noise.
+        rows = np.unique(np.hstack(snapshot), axis=0)
+        problems[k] = normal_equations(basis, rows[:, :d], rows[:, d:], mean)
+    if physics.empty:
+        alpha, noise = most_likely_ridge(list(problems.values()))
+    else:
+        free, penalties = zip(
+            *(physics.eliminate(p, mean, k) for k, p in problems.items()), strict=True
+        )
+        alpha, noise = most_likely_ridge(free, () if physics.penalty is None else penalties)
+    return Ridge(mean, alpha), np.broadcast_to(noise, mean.shape[1:])
 
 
 def ensemble_mean(basis: GaussianBasis, points: Array, values: Array) -> Array:

@@ -91,7 +91,7 @@ def fit(  # type: ignore[misc]
     else:
         weights = regression.solve_from_data(prior)
     fitted = RBFField(basis, weights, ptv.snapshot_times, units=ptv.units)
-    diagnostics.warn_if_poor(fitted, ptv)
+    diagnostics.warn_if_poor(fitted, ptv, len(physics.rows))
     return fitted
 
 

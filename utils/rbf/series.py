@@ -53,7 +53,8 @@ class Regression:
             rows = rng.choice(n, min(n, 400 * len(basis)), replace=False)
             mean = priors.ensemble_mean(basis, ptv.points[rows], ptv.values[rows])
         order = rng.permutation(n_t)  # at random, since a regular stride could follow the flow
-        ridge, noise = priors.ridge_from_data(basis, self._snapshots(order[:12]), mean)
+        sample = dict(zip(order[:12], self._snapshots(order[:12]), strict=True))
+        ridge, noise = priors.ridge_from_data(basis, sample, mean, self.physics)
         weights = self.solve(ridge)
         # With two particles a basis the ridge is enough, and a pass costs (n_c n_b)³ a snapshot.
         worthwhile = n_t >= 50 and n / n_t < 2 * len(basis) and mean.size <= 1500

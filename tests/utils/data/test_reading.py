@@ -1,8 +1,6 @@
 import io
 import pickle
-import sys
 import zipfile
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -389,11 +387,9 @@ def test_written_columns_read_back_and_overwrite_nothing(tmp_path, rng, d):
     assert sorted(path.name for path in tmp_path.iterdir()) == list(fields)
 
 
-def test_a_saved_field_is_handed_to_load(tmp_path, monkeypatch):
+def test_a_saved_field_is_handed_to_load(tmp_path):
     grid = GriddedField((X, Y), np.ones((3, 5, 4, 2)), [0, 1, 3])
-    np.savez(tmp_path / "a.npz", meshless_course_format=1)
-    storage = SimpleNamespace(load={tmp_path / "a.npz": grid}.get)
-    monkeypatch.setitem(sys.modules, "utils.data.storage", storage)
+    data.save(grid, tmp_path / "a.npz")
     assert_array_equal(data.read(tmp_path / "a.npz", snapshots=[0, 2]).times, [0, 3])
 
 
