@@ -5,6 +5,7 @@ particle. `Chebyshev` first gathers the particles onto a fixed set of nodes, and
 basis only there. This file is about speed: the method itself is in `binless.py`.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -64,6 +65,14 @@ class Chebyshev:
     upper: Array
     shape: tuple[int, ...]  # the number of nodes along each axis
 
+    @classmethod
+    def around(cls, basis: GaussianBasis, points: Array) -> "Chebyshev":
+        """Enough nodes for the narrowest Gaussian."""
+        lower, upper = points.min(axis=0), points.max(axis=0)
+        # The series of exp(-2c²x²) on a side L falls as exp(-k² / 2c²L²): to 1e-14 at k = 8cL.
+        counts = np.ceil(8 * basis.shapes.max() * (upper - lower)) + 12
+        return cls(basis, lower, upper, tuple(int(n) for n in counts))
+
     def table(self, points: Array) -> tuple[Array, Array]:
         """The Chebyshev polynomials at the points: those of the last axis, and all the others."""
         scaled = 2 * (points - self.lower) / (self.upper - self.lower) - 1
@@ -121,13 +130,9 @@ Method = Direct | Chebyshev
 
 def cheapest(basis: GaussianBasis, points: Array) -> Method:
     """The way with fewer operations. Nodes lose if one Gaussian is narrow, and mostly in 3D."""
-    lower, upper, n_b = points.min(axis=0), points.max(axis=0), len(basis)
-    # The series of exp(-2c²x²) on a side L falls as exp(-k² / 2c²L²): to 1e-14 at k = 8cL.
-    shape = np.ceil(8 * basis.shapes.max() * (upper - lower)) + 12
+    nodes, n, n_b = Chebyshev.around(basis, points), len(points), len(basis)
     row = n_b * (n_b + 600)  # one row of Γ, used twice; an exponential is worth 300 operations
-    if shape.prod() * (30 * len(points) + 3 * row) < len(points) * row:
-        return Chebyshev(basis, lower, upper, tuple(int(n) for n in shape))
-    return Direct(basis)
+    return nodes if math.prod(nodes.shape) * (30 * n + 3 * row) < n * row else Direct(basis)
 
 
 @dataclass(frozen=True)
