@@ -1,6 +1,6 @@
 """Where fields come from: simulated flows, measured datasets and your own files."""
 
-from utils.data.cleaning import Quality, fill_gaps, find_outliers, quality, remove_outliers
+from utils.data.cleaning import Quality, quality
 from utils.data.datasets import (
     cache_folder,
     cylinder_wake,
@@ -10,7 +10,9 @@ from utils.data.datasets import (
     round_jet_particles,
     wake_probes,
 )
+from utils.data.gaps import fill_gaps
 from utils.data.jet import JetModel
+from utils.data.outliers import find_outliers, remove_outliers
 from utils.data.reading import read, write_columns
 from utils.data.sampling import sample_particles
 from utils.data.storage import load, save

@@ -1,15 +1,12 @@
-"""A first look at a measurement's quality, and the tools that clean it."""
+"""A first look at a measurement's quality."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from utils._validate import Array
-from utils.data.gaps import fill_gaps
-from utils.data.outliers import find_outliers, remove_outliers, require_field
+from utils.data.outliers import find_outliers, require_field
 from utils.fields import GriddedField, ScatteredField
-
-__all__ = ["Quality", "fill_gaps", "find_outliers", "quality", "remove_outliers"]
 
 _SAMPLE = 200  # snapshots that the slower checks look at
 

@@ -14,24 +14,16 @@ from utils._validate import Array, Snapshots, as_choice, as_indices
 from utils.data import published
 from utils.data.downloads import Archive, cache_folder, opened
 from utils.data.gaps import interpolate_in_place
+from utils.data.jet import JetModel
 from utils.data.wake import WakeModel
 from utils.fields import GriddedField, ScatteredField
 from utils.units import Units
-
-__all__ = [
-    "cache_folder",
-    "cylinder_wake",
-    "impinging_jet",
-    "orifice",
-    "round_jet",
-    "round_jet_particles",
-    "wake_probes",
-]
 
 _PROBES = {"P1": (2, 4), "P2": (14, 18), "P3": (23, 11)}
 _WAKE_SHAPE = (71, 30)
 _CYLINDER_RADIUS = 2.5  # mm
 _JET_PARTS = 1000
+_JET_UNIT = 1e-3  # m/s: the authors' plots suggest that the files are in mm/s
 
 
 def cylinder_wake(
@@ -107,16 +99,17 @@ def round_jet(
     seed: int = 0,
     archive: Archive = None,
 ) -> GriddedField:
-    """PIV of a round water jet, in mm and mm/s, with NaN for missing vectors.
+    """PIV of a round water jet, in mm and m/s, with NaN for missing vectors.
 
     The measurement is by Mendez, Ratz and Rigutto (2024). Its files state neither units nor
     times: the lecture's 16 Hz is used. The arguments are those of `cylinder_wake`.
     """
     if _simulated(source, archive):
-        return _jet_model(seed).grid(_or_all(snapshots))
+        return JetModel(seed).grid(_or_all(snapshots))
     with opened(published.ROUND_JET, archive) as arrays:
         axes, values, frames = _grid(arrays, snapshots)
-    return GriddedField(axes, values, frames / 16, units=Units("mm", "mm/s"))
+    values *= _JET_UNIT
+    return GriddedField(axes, values, frames / 16, units=Units("mm", "m/s"))
 
 
 def round_jet_particles(
@@ -133,12 +126,12 @@ def round_jet_particles(
     of the vectors, taken from the whole record.
     """
     if _simulated(source, archive):
-        return _jet_model(seed).particles(_or_all(snapshots))
+        return JetModel(seed).particles(_or_all(snapshots))
     shares = as_indices(_or_all(snapshots), _JET_PARTS)
     with opened(published.ROUND_JET, archive) as arrays:
         rows = arrays["rows"]
     rows = rows[np.resize(np.isin(np.arange(_JET_PARTS), shares), len(rows))]
-    return ScatteredField(rows[:, :2], rows[:, 2:], units=Units("mm", "mm/s"))
+    return ScatteredField(rows[:, :2], rows[:, 2:] * _JET_UNIT, units=Units("mm", "m/s"))
 
 
 def impinging_jet(
@@ -177,12 +170,6 @@ def _simulated(source: str, archive: Archive) -> bool:
 
 def _or_all(snapshots: Snapshots | None) -> Snapshots:
     return slice(None) if snapshots is None else snapshots
-
-
-def _jet_model(seed: int) -> Any:
-    from utils.data.jet import JetModel
-
-    return JetModel(seed)
 
 
 def _grid(arrays: Any, snapshots: Snapshots | None) -> tuple[tuple[Array, Array], Array, Array]:

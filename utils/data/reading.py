@@ -21,8 +21,6 @@ from utils.data.storage import load
 from utils.fields import GriddedField, ScatteredField
 from utils.units import Units
 
-__all__ = ["read", "write_columns"]
-
 Field = GriddedField | ScatteredField
 
 

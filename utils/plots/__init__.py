@@ -3,7 +3,7 @@
 # ruff: noqa: F401, F403
 from importlib.util import find_spec
 
-from utils.plots.fields import bases, maps
+from utils.plots.fields import bases, maps, overview
 from utils.plots.figures import COLOURS, Plot, figure, lines, with_unit
 from utils.plots.modes import amplitudes, mode_shapes, mode_spectra
 from utils.plots.widgets import Explorer, animate, explore, slider

@@ -11,7 +11,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.colors import Normalize
 
 from utils._validate import Array
-from utils.fields import GriddedField
+from utils.fields import GriddedField, ScatteredField
 from utils.plots.figures import COLOURS, WIDTH, Plot, figure, with_unit
 from utils.rbf.basis import GaussianBasis
 
@@ -27,6 +27,7 @@ def maps(
     limits: Any = None,
     columns: int | None = None,
     marks: Mapping[str, Any] | None = None,
+    z: float | None = None,
 ) -> Plot:
     """Colour maps side by side. Masked and missing points are grey.
 
@@ -46,7 +47,12 @@ def maps(
         By default they span all but the most extreme 1 % of the numbers.
     marks : dict, optional
         Named points to show on every panel, such as probes.
+    z : float, optional
+        Of a 3D grid, the plane nearest to this z is drawn; by default the middle one. Particles
+        are all drawn, as seen along z.
     """
+    if grid.dimension == 3:
+        grid, panels = _plane(grid, panels, z)
     shared, n = isinstance(label, str), len(panels)
     fig, axes = _panels(grid, n, columns, 1 if shared else n)
     numbers = [np.ravel(p[1] if isinstance(p, tuple) else p) for p in panels.values()]
@@ -64,10 +70,30 @@ def maps(
         _draw(ax, grid, panel, scale)
         ax.set_title(title, fontsize="medium")
         for name, point in (marks or {}).items():
-            ax.plot(*point, "o", color="white", markeredgecolor="black", markersize=6)
+            ax.plot(*point[:2], "o", color="white", markeredgecolor="black", markersize=6)
             box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
-            ax.annotate(name, point, xytext=(6, 4), textcoords="offset points", bbox=box)
+            ax.annotate(name, point[:2], xytext=(6, 4), textcoords="offset points", bbox=box)
     return fig
+
+
+def overview(field: GriddedField | ScatteredField, snapshot: int | None = 0) -> Plot:
+    """Every component of one snapshot, gridded or scattered. None draws the particles of all."""
+    if isinstance(field, GriddedField):
+        grid, values = field, np.moveaxis(field.values[snapshot or 0], -1, 0)
+        panels = list(values)
+    else:
+        corners = np.column_stack([field.lower, field.upper])[:2]
+        grid = GriddedField(corners, np.zeros((1, 2, 2, 1)), units=field.units)
+        shown = field if snapshot is None else field.select(snapshot)
+        rows = np.random.default_rng(0).permutation(len(shown.points))[:20000]
+        values = shown.values[rows].T
+        panels = [(shown.points[rows], component) for component in values]
+    names = [*"uvw", *map(str, range(3, len(panels)))][: len(panels)]
+    # A component that keeps one sign would waste half of a diverging scale.
+    low, high = np.nanpercentile(values.reshape(len(values), -1), [2, 98], axis=1)
+    signed = (np.minimum(-low, high) > 0.25 * np.maximum(-low, high)).tolist()
+    labels = [with_unit(name, field.units.velocity) for name in names]
+    return maps(grid, dict(zip(names, panels, strict=True)), labels, signed=signed)
 
 
 def bases(
@@ -95,12 +121,36 @@ def bases(
     return fig
 
 
+def _plane(
+    grid: GriddedField, panels: Mapping[str, Any], z: float | None
+) -> tuple[GriddedField, dict[str, Any]]:
+    axis = grid.axes[2]
+    k = np.abs(axis - (np.median(axis) if z is None else z)).argmin()
+    mask = None if grid.mask is None else grid.mask[:, :, k]
+    flat = {}
+    for title, panel in panels.items():
+        if isinstance(panel, tuple):
+            flat[title] = panel
+        else:
+            flat[f"{title}\nz = {axis[k]:.3g}"] = _as_image(grid, panel)[:, :, k]
+    return GriddedField(grid.axes[:2], grid.values[:1, :, :, k], units=grid.units, mask=mask), flat
+
+
+def _as_image(grid: GriddedField, panel: Any) -> Array:
+    if np.size(panel) != np.prod(grid.shape):
+        raise ValueError(
+            f"a panel needs one number for each of the {grid.shape} grid points, not shape "
+            f"{np.shape(panel)}: pick one snapshot and one component, as in values[0, ..., 0]"
+        )
+    return np.reshape(panel, grid.shape)
+
+
 def _panels(
     grid: GriddedField, n: int, columns: int | None, n_bars: int
 ) -> tuple[Plot, list[Axes]]:
     """Axes in the grid's true proportions, with the figure's height to match."""
     if grid.dimension != 2:
-        raise ValueError("maps are 2D: make a GriddedField of one plane of the volume")
+        raise ValueError("this plot is 2D: make a GriddedField of one plane of the volume")
     ratio = np.divide(*(grid.upper - grid.lower)[::-1])
     columns = min(n, columns or (2 if ratio < 0.8 else 3 if n % 3 == 0 else 4))
     rows = -(-n // columns)
@@ -114,6 +164,7 @@ def _panels(
             continue
         ax.set(xlim=(grid.lower[0], grid.upper[0]), ylim=(grid.lower[1], grid.upper[1]), aspect=1)
         bottom, left = i + columns >= n, i % columns == 0
+        ax.locator_params(axis="x", nbins=max(2, int(1.8 * min(width, 3.2 / ratio))))
         ax.tick_params(labelbottom=bottom, labelleft=left)
         ax.set_xlabel(with_unit("x", grid.units.length) if bottom else "")
         ax.set_ylabel(with_unit("y", grid.units.length) if left else "")
@@ -137,14 +188,7 @@ def _draw(ax: Axes, grid: GriddedField, panel: Any, scale: ScalarMappable) -> No
         size = float(np.clip(12000 / len(points), 1, 16))
         ax.scatter(points[:, 0], points[:, 1], c=numbers, s=size, linewidths=0, **colours)
         return
-    if np.size(panel) != np.prod(grid.shape):
-        raise ValueError(
-            f"a panel needs one number for each of the {grid.shape} grid points, not shape "
-            f"{np.shape(panel)}: pick one snapshot and one component, as in values[0, ..., 0]"
-        )
-    image = np.ma.masked_array(
-        np.reshape(panel, grid.shape), False if grid.mask is None else grid.mask
-    )
+    image = np.ma.masked_array(_as_image(grid, panel), False if grid.mask is None else grid.mask)
     ax.pcolormesh(*grid.axes, image.T, **colours)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
 WIDTH = 9.0  # inches
@@ -43,6 +44,15 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def plain_ticks(ax: Axes) -> None:
+    """Write 0.2 rather than 2 × 10⁻¹ on a logarithmic axis that spans few decades."""
+    for axis, (low, high) in (ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim()):
+        if axis.get_scale() == "log" and 3 < high / low < 200 and low > 1e-4 and high < 1e5:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
+
+
 def lines(
     x: ArrayLike,
     curves: Mapping[str, Any],
@@ -71,6 +81,7 @@ def lines(
         draw(name, curve, color="black", linestyle=dashes, linewidth=1.1)
     ax.set(**settings)
     ax.grid(alpha=0.25)
+    plain_ticks(ax)
     if len(curves) + len(reference or {}) > 1:
         ax.legend(fontsize="small")
     return ax.get_figure(root=True)

@@ -11,7 +11,7 @@ from utils._validate import Array
 from utils.fields import GriddedField
 from utils.modal import Modes
 from utils.plots.fields import maps
-from utils.plots.figures import Plot, figure, lines, with_unit
+from utils.plots.figures import Plot, figure, lines, plain_ticks, with_unit
 
 
 def amplitudes(results: Mapping[str, Modes], unit: str = "", *, ax: Axes | None = None) -> Any:
@@ -23,12 +23,18 @@ def amplitudes(results: Mapping[str, Modes], unit: str = "", *, ax: Axes | None 
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="mode number r", ylabel=with_unit("amplitude $σ_r$", unit), yscale="log")
     ax.grid(alpha=0.25)
+    plain_ticks(ax)
     ax.legend(fontsize="small")
     return ax.get_figure(root=True)
 
 
 def mode_shapes(
-    grid: GriddedField, results: Mapping[str, Modes], modes: Sequence[int], *, component: int = 1
+    grid: GriddedField,
+    results: Mapping[str, Modes],
+    modes: Sequence[int],
+    *,
+    component: int = 1,
+    z: float | None = None,
 ) -> Plot:
     """One row for each index in `modes`, one column for each decomposition, drawn on `grid`.
 
@@ -42,7 +48,7 @@ def mode_shapes(
             panels[f"{name}, mode {r + 1}"] = sign * shape[..., component]
     label = f"$φ_r$, {'uvw'[component]} component (no unit)"
     return maps(
-        grid, panels, label, signed=True, columns=len(results) if len(results) > 1 else None
+        grid, panels, label, z=z, signed=True, columns=len(results) if len(results) > 1 else None
     )
 
 

@@ -111,6 +111,11 @@ class BlockSystem:
         misfit = NormalEquations(free.T @ data @ free, rhs, squares, n_c * equations.count)
         return misfit + penalty, penalty
 
+    def free_gram(self, gram: Array) -> Array:
+        """The Gram matrix in the unknowns of `eliminate`, averaged over the components."""
+        n_c = len(self._free) // len(gram)
+        return self._free.T @ np.kron(np.eye(n_c), gram) @ self._free / n_c
+
     @cached_property
     def _free(self) -> Array:
         return null_space(self.rows) if len(self.rows) else np.eye(self.rows.shape[1])

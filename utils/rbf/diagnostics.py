@@ -93,6 +93,19 @@ def _spans_space(points: Array) -> bool:
     return bool(spread[0] > 1e-13 * spread[-1])
 
 
+def warn_if_wild(fitted: RBFField, ptv: ScatteredField) -> None:
+    """Warn if the fields go far beyond the data somewhere in the domain."""
+    points = halton_points(fitted.domain, 2 * len(fitted.basis) + 20)
+    reach = np.abs(fitted[:: max(1, fitted.n_snapshots // 50)](points)).max()
+    largest = max(ptv.values.max(), -ptv.values.min())
+    if reach > 5 * largest > 0:
+        warnings.warn(
+            f"between the particles the fit reaches {reach / largest:.0f} times their largest "
+            "value: use a stronger ridge or fewer bases, and leave empty regions out of the domain",
+            stacklevel=3,
+        )
+
+
 def warn_if_poor(fitted: RBFField, ptv: ScatteredField, n_constraints: int = 0) -> None:
     """Warn if the first snapshot is fitted badly, and the basis or the constraints are to blame."""
     basis, rows = fitted.basis, ptv.snapshot_rows[0][:5000]

@@ -85,25 +85,32 @@ def largest_eigenvalue(matrix: Array) -> float:
 
 
 def most_likely_ridge(
-    problems: Sequence[NormalEquations], penalties: Sequence[NormalEquations] = ()
+    problems: Sequence[NormalEquations], gram: Array, penalties: Sequence[NormalEquations] = ()
 ) -> tuple[float, Array]:
     """The α under which the data are most probable, and the noise variance s² of each component.
 
     Ridge regression takes the noise to be N(0, s²) and the weights N(0, s² / α). Then f is
     N(0, s² (I + ΓΓᵀ / α)), and one eigendecomposition of ΓᵀΓ gives that likelihood for every α.
     If the problems include penalties, `penalties` holds those alone: they are not evidence.
+
+    The likelihood is blind to what happens far from the particles. So an α is ruled out if it
+    leaves the field, averaged over the domain by `gram`, more uncertain than the data are large.
     """
     size = max(largest_eigenvalue(problem.matrix) for problem in problems)
     alphas = size * np.geomspace(10 / MAX_CONDITION, 1e2, 113)
-    log_determinant, misfit = np.zeros(len(alphas)), np.zeros((len(alphas), 1))
+    log_determinant, doubt = np.zeros((2, len(alphas)))
+    misfit = np.zeros((len(alphas), 1))
     for sign, problem in [(1, p) for p in problems] + [(-1, p) for p in penalties]:
         values, vectors = np.linalg.eigh(problem.matrix)
-        shifted = values.clip(0) + alphas[:, None]
-        explained = (1 / shifted) @ (vectors.T @ problem.rhs) ** 2
-        log_determinant += sign * np.log(shifted / alphas[:, None]).sum(axis=1)
-        misfit = misfit + sign * (problem.squares - explained)
+        inverse = 1 / (values.clip(0) + alphas[:, None])
+        log_determinant -= sign * np.log(inverse * alphas[:, None]).sum(axis=1)
+        misfit = misfit + sign * (problem.squares - inverse @ (vectors.T @ problem.rhs) ** 2)
+        if sign > 0:
+            doubt += inverse @ np.vecdot(vectors.T @ gram, vectors.T) / len(problems)
     count, squares = sum(p.count for p in problems), sum(p.squares for p in problems)
     misfit = np.maximum(misfit, 1e-14 * squares)  # an exact fit leaves only rounding
     varying = misfit[:, misfit[0] > 0]  # a component that is zero everywhere has no say
-    best = np.argmin(varying.shape[1] * log_determinant + count * np.log(varying).sum(axis=1))
+    cost = varying.shape[1] * log_determinant + count * np.log(varying).sum(axis=1)
+    cost[:-1][(doubt * misfit.sum(axis=1) > misfit[-1].sum())[:-1]] = np.inf
+    best = np.argmin(cost)
     return float(alphas[best]), misfit[best] / count

@@ -7,6 +7,7 @@ other snapshots show to be common.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -66,10 +67,19 @@ class LearnedPrior:
 
 def uniform_flow(basis: GaussianBasis, velocity: Array) -> Array:
     """The weights of a field that is as near to `velocity` everywhere as the basis allows."""
-    points = halton_points(basis.domain, 4 * len(basis) + 20)
-    ones = normal_equations(basis, points, np.ones((len(points), 1)))
-    matrix, rhs = Ridge(velocity, max_condition=1e6).system(ones)
+    matrix, rhs = Ridge(velocity, max_condition=1e6).system(_everywhere(basis))
     return Cholesky(matrix).solve(rhs) * velocity
+
+
+@lru_cache(maxsize=1)
+def _everywhere(basis: GaussianBasis) -> NormalEquations:
+    """The equations for a field of ones at points all over the domain."""
+    points = halton_points(basis.domain, 4 * len(basis) + 20)
+    return normal_equations(basis, points, np.ones((len(points), 1)))
+
+
+def _rough_gram(basis: GaussianBasis) -> Array:
+    return _everywhere(basis).matrix / _everywhere(basis).count
 
 
 def ridge_from_data(
@@ -82,12 +92,13 @@ def ridge_from_data(
         rows = np.unique(np.hstack(snapshot), axis=0)
         problems[k] = normal_equations(basis, rows[:, :d], rows[:, d:], mean)
     if physics.empty:
-        alpha, noise = most_likely_ridge(list(problems.values()))
+        alpha, noise = most_likely_ridge(list(problems.values()), _rough_gram(basis))
     else:
         free, penalties = zip(
             *(physics.eliminate(p, mean, k) for k, p in problems.items()), strict=True
         )
-        alpha, noise = most_likely_ridge(free, () if physics.penalty is None else penalties)
+        gram = physics.free_gram(_rough_gram(basis))
+        alpha, noise = most_likely_ridge(free, gram, () if physics.penalty is None else penalties)
     return Ridge(mean, alpha), np.broadcast_to(noise, mean.shape[1:])
 
 
@@ -95,7 +106,7 @@ def ensemble_mean(basis: GaussianBasis, points: Array, values: Array) -> Array:
     """The weights of the mean flow: one regression of the vectors of all snapshots together."""
     uniform = uniform_flow(basis, values.mean(axis=0))
     equations = normal_equations(basis, points, values, uniform)
-    alpha, _ = most_likely_ridge([equations])
+    alpha, _ = most_likely_ridge([equations], _rough_gram(basis))
     return uniform + Cholesky(with_ridge(equations.matrix, alpha)).solve(equations.rhs)
 
 

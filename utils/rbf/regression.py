@@ -92,6 +92,7 @@ def fit(  # type: ignore[misc]
         weights = regression.solve_from_data(prior)
     fitted = RBFField(basis, weights, ptv.snapshot_times, units=ptv.units)
     diagnostics.warn_if_poor(fitted, ptv, len(physics.rows))
+    diagnostics.warn_if_wild(fitted, ptv)
     return fitted
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from utils import GriddedField, ScatteredField
-from utils.data.cleaning import fill_gaps, find_outliers, quality, remove_outliers
+from utils.data import fill_gaps, find_outliers, quality, remove_outliers
 from utils.units import Units
 
 

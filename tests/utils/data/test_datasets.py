@@ -164,10 +164,10 @@ def test_one_download_serves_the_jets_piv_and_ptv(server, rng, order):
     server.body = zipped({"a/PIV/piv_JET.npz": piv.getvalue(), "a/ptv_JET.npz": ptv.getvalue()})
 
     grid = data.round_jet(slice(1, 4), source="measured")
-    assert_allclose(grid.values, np.stack([u, v], -1)[1:4, ::-1].swapaxes(1, 2), rtol=1e-6)
+    assert_allclose(1000 * grid.values, np.stack([u, v], -1)[1:4, ::-1].swapaxes(1, 2), rtol=1e-6)
     assert_allclose(grid.axes[1], y[::-1, 0])
     every = data.round_jet_particles(source="measured")
-    assert_allclose(np.hstack([every.points, every.values]), particles.T, rtol=1e-6)
+    assert_allclose(np.hstack([every.points, 1000 * every.values]), particles.T, rtol=1e-6)
     assert every.times is None
     assert_array_equal(data.round_jet_particles(7, source="measured").points, every.points[7::1000])
     assert len(server.requests) == 1

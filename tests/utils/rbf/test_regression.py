@@ -46,7 +46,7 @@ def test_the_default_ridge_maximises_the_likelihood(rng):
     points = rng.uniform(BOX.lower, BOX.upper, (150, 2))
     design = BASIS(points)
     values = design @ rng.normal(size=(40, 1)) + rng.normal(0, 0.3, (150, 1))
-    alpha, (noise,) = most_likely_ridge([normal_equations(BASIS, points, values)])
+    alpha, (noise,) = most_likely_ridge([normal_equations(BASIS, points, values)], BASIS.gram())
 
     def likelihood(a, s2):
         return multivariate_normal(cov=s2 * (np.eye(150) + design @ design.T / a)).logpdf(values.T)
@@ -109,6 +109,15 @@ def test_a_flat_or_narrow_basis_fits_well_or_warns(rng, shape, options):
     with warnings.catch_warnings(record=True, action="always") as caught:
         fitted = rbf.fit(record(rng), rbf.GaussianBasis(BASIS.centres, shape, BOX), **options)
     assert error(fitted) < 0.05 or any("Gaussians are" in str(w.message) for w in caught)
+
+
+def test_an_empty_part_of_the_domain_stays_tame_or_is_reported(rng):
+    points = rng.uniform([0, 0], [0.5, 1], (2000, 2))
+    sharp = ScatteredField(points, np.sin(25 * points), np.arange(2000) % 20)
+    basis = rbf.halton_basis(BOX, 40, overlap=0.97)
+    assert np.abs(rbf.fit(sharp, basis)(rbf.halton_points(BOX, 200))).max() < 5
+    with pytest.warns(UserWarning, match="between the particles the fit reaches"):
+        rbf.fit(sharp, basis, max_condition=1e11)
 
 
 def test_snapshots_that_cannot_determine_a_field(rng):
