@@ -1,6 +1,7 @@
 """The dynamic mode decomposition of Schmid, J. Fluid Mech. 656 (2010)."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,7 +36,8 @@ class DynamicModes:
         In Hz and in 1/s.
     amplitudes : array (rank,)
         σ, each mode's r.m.s. over the record, in the unit of the velocity, largest first. The
-        modes are not orthogonal, so the squares do not sum to the energy.
+        modes are not orthogonal, so the squares do not sum to the energy, and at a high rank
+        fast-decaying modes of noise can be large and cancel one another.
     temporal : complex array (n_t - delays, rank)
         ψ as the snapshots have it, with a mean square of one; the first row is real and positive.
         Where the flow is linear, it is an exponential. `amplitudes * temporal[0]` is what other
@@ -121,12 +123,14 @@ def dmd(
         rise above rounding error, which suits data without noise.
     method : "ls" or "tls"
         Least squares takes the earlier snapshot of each pair as exact, so noise makes its modes
-        decay. Total least squares allows for noise in both.
+        decay. Total least squares allows for noise in both, but can make a mode grow that is
+        only random forcing, so keep its rank low.
     delays : int
         How many further snapshots to stack into each state. A standing wave needs at least one.
     coordinates : "pod" or "weights"
         What the map acts on: the leading POD coordinates, or an RBFField's weights as they are,
-        without the Gram matrix. The two differ only in what a `rank` leaves out.
+        without the Gram matrix. The two differ only in what a `rank` leaves out: weights vary
+        most where the fit is least certain, so "pod" finds more of the flow at the same rank.
     subtract_mean : bool
         With True the map has a constant term, so that removing the mean changes no other
         eigenvalue. With False a mean flow takes up one mode, with λ close to 1.
@@ -213,25 +217,25 @@ def _states(
             f"{n_t} snapshots with {delays} delays determine at most {max(most, 0)} modes: lower "
             "rank or delays, or give more snapshots"
         )
+    embed: Callable[[Array], Array] = field.euclidean
     if as_choice("coordinates", coordinates, ("pod", "weights")) == "weights":
         if not isinstance(field, RBFField):
             raise ValueError(
                 'coordinates="weights" needs an RBFField, whose snapshots share one basis: '
                 'use coordinates="pod"'
             )
-        rows = (field.weights - snapshots.mean).reshape(n_t, -1)
+        rows, embed = _flat(field.weights - snapshots.mean), _flat
         floor *= np.vdot(rows, rows) / (n_t * snapshots.energy)
-    states, shares = _reduce(rows, count, floor)
-    directions, mean = snapshots.combine(np.pad(shares.T, [(0, 0), (0, 1)])), snapshots.mean
+    directions, mean = snapshots.combine(_pod_shares(rows, count)), snapshots.mean
+    states, directions = _along(rows, directions, embed, floor)
     if delays:
         require_memory(states.nbytes * (delays + 1), f"{delays} delays", "lower rank or delays")
         stack = np.hstack([states[k : n_t - delays + k] for k in range(delays + 1)])
-        first = stack[:, : len(directions)]
         if centred:  # each delayed copy has a mean of its own, which would take up a dimension
-            mean = mean + np.tensordot(first.mean(axis=0), directions, axes=1)
+            mean = mean + np.tensordot(states[: len(stack)].mean(axis=0), directions, axes=1)
             stack -= stack.mean(axis=0)
-        states, shares = _reduce(stack, count, floor * (delays + 1))
-        directions = np.tensordot(shares.T @ first[:-1], directions, axes=1)
+        states, axes = _along(stack, _pod_shares(stack, count) @ stack, _flat, floor * (delays + 1))
+        directions = np.tensordot(axes[:, : len(directions)], directions, axes=1)
     if rank is not None and states.shape[1] < rank:
         warnings.warn(
             f"the snapshots span only {states.shape[1]} of the {rank} dimensions asked for: lower "
@@ -241,17 +245,28 @@ def _states(
     return states, directions, mean
 
 
-def _reduce(rows: Array, count: int, floor: float) -> tuple[Array, Array]:
-    """All rows in the POD basis of the rows that have a successor, and that basis as their sums."""
-    temporal = leading_vectors(rows[:-1], 1.0, min(count, rows.shape[1]))
-    spatial = temporal.T @ rows[:-1]
-    norms = np.linalg.norm(spatial, axis=1)
+def _pod_shares(rows: Array, count: int) -> Array:
+    """Each row's share (count, n) in the POD modes of the rows that have a successor."""
+    return np.pad(leading_vectors(rows[:-1], 1.0, min(count, rows.shape[1])).T, [(0, 0), (0, 1)])
+
+
+def _along(
+    rows: Array, directions: Array, embed: Callable[[Array], Array], floor: float
+) -> tuple[Array, Array]:
+    """The coordinates of `rows` along orthogonal directions, and those directions at unit length.
+
+    `embed` maps directions to the space of the rows. Those that are rounding error are dropped.
+    """
+    axes = embed(directions)
+    norms = np.linalg.norm(axes, axis=1)
     keep = norms**2 > floor * len(rows)
     if not keep.any():
-        raise ValueError(
-            "only the last snapshot differs from zero, so no map fits: check the input"
-        )
-    return (spatial[keep] @ rows.T).T / norms[keep], temporal[:, keep] / norms[keep]
+        raise ValueError("all snapshots but the last are zero, so no map fits: check the input")
+    return (axes[keep] @ rows.T).T / norms[keep], divide(directions[keep], norms[keep])
+
+
+def _flat(stack: Array) -> Array:
+    return stack.reshape(len(stack), -1)
 
 
 def _warn_of_standing_waves(eigenvalues: Array, amplitudes: Array, temporal: Array) -> None:
@@ -263,7 +278,8 @@ def _warn_of_standing_waves(eigenvalues: Array, amplitudes: Array, temporal: Arr
         if correlate(series, series).min() < -0.6 * (series @ series):
             warnings.warn(
                 f"mode {r} oscillates but has a real eigenvalue, so its frequency and growth rate "
-                "are wrong: a standing wave needs delays=1 or more, and two of rank",
+                "are wrong: a standing wave needs delays=1 or more, and a travelling wave whose "
+                "pair of modes was cut in two needs a higher rank",
                 stacklevel=3,
             )
             return
