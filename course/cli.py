@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import signal
 import sys
 import time
 from collections import Counter
@@ -21,6 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     split = arguments.index("--") if arguments[:1] == ["start"] and "--" in arguments else None
     options = _parser().parse_args(arguments[:split])
     options.for_jupyter = arguments[split + 1 :] if split else []
+    # Being terminated must end the kernels that a command has started, as Ctrl-C does.
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return options.run(options)
     except (BuildError, ExecutionError, GradingError, StartError, OSError) as error:
@@ -29,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("meshless-course: interrupted", file=sys.stderr)
         return 130
+    finally:
+        signal.signal(signal.SIGTERM, on_terminate)
 
 
 def _parser() -> argparse.ArgumentParser:

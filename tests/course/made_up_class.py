@@ -27,12 +27,11 @@ class Work:
         self.name, self.notebook = source.stem, read_solution(source)
         self.tasks = list(lesson_tasks(int(source.name[:2])).values())
         self.expected = {task.id: "passed" for task in self.tasks}
-        if short:
-            wanted = re.compile(r"^(import |from |def |check\()", re.MULTILINE)
-            cells = self.notebook.cells
-            self.notebook.cells = [
-                c for c in cells if c.cell_type == "code" and wanted.search(c.source)
-            ]
+        if short:  # Only the tasks, without the library, whose import takes seconds.
+            imports = self._find("from course import check")
+            imports.source = re.sub(r"from utils.*", "", imports.source)
+            pairs = [(self.cell(k), self.check(k)) for k in range(len(self.tasks))]
+            self.notebook.cells = [imports, *(cell for pair in pairs for cell in pair)]
 
     def cell(self, k):
         return self._find(f"def {self.tasks[k].function}(")
