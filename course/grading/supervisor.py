@@ -126,7 +126,7 @@ def _watch(
     """Follow the log. Returns the outcomes by cell, and the cell that was stopped."""
     outcomes: dict[int, Outcome] = {}
     cell, kernel, since, partial = 0, None, time.monotonic(), ""
-    while not cancel.wait(0.05):
+    while not cancel.wait(0.15):
         # Look first and read second, so that a death is laid on the last cell that started.
         ended, dead = process.poll() is not None, kernel is not None and not _alive(kernel)
         with suppress(psutil.Error):
