@@ -29,6 +29,8 @@
 # **Time:** about 75 minutes, with three tasks. You need NumPy broadcasting and linear least squares.
 
 # %%
+import warnings
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
@@ -243,7 +245,7 @@ plots.maps(frame, panels, "vorticity (1/s)", signed=True, limits=(-10000, 10000)
 #
 # The error is not spread evenly, so the bases should not be either. *Clustered* collocation groups the
 # particles by k-means and puts a Gaussian on each group, so that none is left without data. It can have
-# several levels, each with its own group size and region. We spend about the same 400 bases as before:
+# several levels, each with its own group size and region. We stay within the same budget of 400 bases:
 # one for every 7 particles everywhere, and a second level of one for every 1.5 near the cylinder.
 
 # %%
@@ -282,7 +284,7 @@ plots.maps(
 # %% [markdown]
 # The Halton basis makes its largest errors round the cylinder, where the velocity rises from zero to more
 # than the free stream within 2 mm. The small Gaussians of the second level follow that layer, and the
-# r.m.s. error falls from 0.6 to 0.4 m/s with no more unknowns.
+# r.m.s. error falls from 0.7 to 0.4 m/s with fewer unknowns.
 #
 # ### Explore
 #
@@ -327,7 +329,10 @@ plots.explore(
 # %%
 sparse = wake.particles(0, n_particles=500)
 conditions = 10.0 ** np.arange(1, 13)
-trials = [rbf.fit(sparse, halton, max_condition=kappa) for kappa in conditions]
+with warnings.catch_warnings():
+    # rbf.fit warns when a fit runs wild, which is what we came to see.
+    warnings.filterwarnings("ignore", message="between the particles")
+    trials = [rbf.fit(sparse, halton, max_condition=kappa) for kappa in conditions]
 default = rbf.fit(sparse, halton)
 
 residuals = [

@@ -49,7 +49,8 @@ SOURCE = "simulated"  # "measured" downloads the lecture's PIV of a cylinder wak
 grid = data.cylinder_wake(range(1000), source=SOURCE)
 ptv = data.sample_particles(grid, n_particles=2000, spread=0.02, seed=0)
 
-panels = {f"snapshot {k}": (s.points, s.values[:, 1]) for k in (0, 13) for s in [ptv.select(k)]}
+two = {"snapshot 0": ptv.select(0), "snapshot 13": ptv.select(13)}
+panels = {title: (snapshot.points, snapshot.values[:, 1]) for title, snapshot in two.items()}
 plots.maps(grid, panels, "v (m/s)", signed=True)
 
 
@@ -200,7 +201,7 @@ plots.lines([], curves, marker="o", xscale="log", yscale="log", **labels)
 
 # %% [markdown]
 # The plain sum gives the points on the edge too much weight, and Monte Carlo converges only as
-# $1/\sqrt{n}$. With ten thousand points both are still wrong by a percent or more, where Gauss–Legendre has
+# $1/\sqrt{n}$. With seven thousand points both are still wrong by a percent or more, where Gauss–Legendre has
 # more than ten correct digits. `basis.gram()` uses the exact formula on a box, and Gauss–Legendre on any
 # other domain, such as ours with its cylinder cut out.
 #
@@ -290,8 +291,8 @@ plots.mode_shapes(grid, both, modes=[0, 1, 2])
 plots.mode_spectra(both, modes=[0, 1, 2])
 
 # %% [markdown]
-# Amplitudes, shapes and spectra all agree, though the meshless side never saw the grid. After three pairs
-# the amplitudes settle into a long, slowly falling tail: that is turbulence, which no small set of patterns
+# Amplitudes, shapes and spectra all agree, though the meshless side never saw the grid. After the first few
+# pairs the amplitudes settle into a long, slowly falling tail: that is turbulence, which no small set of patterns
 # describes. Modes 1 and 2 peak at the shedding frequency, and mode 3 at twice that.
 #
 # When two amplitudes are almost equal, any rotation of the pair is almost as good a POD. So two sound
@@ -327,7 +328,7 @@ print(f"{frequency:.0f} Hz × {wavelength:.1f} mm = {frequency * wavelength / 10
 
 # %%
 table = (fitted.weights - fitted.weights.mean(axis=0)).reshape(fitted.n_snapshots, -1)
-_, singular, patterns = np.linalg.svd(table, full_matrices=False)
+singular = np.linalg.svd(table, compute_uv=False)
 naive = singular * np.sqrt(meshless.total_energy) / np.linalg.norm(singular)
 
 plots.lines(
@@ -363,7 +364,7 @@ plots.lines(
 short = grid.select(range(300))
 reference = modal.pod(short, n_modes=4)
 coarse = rbf.halton_basis(domain, 200)
-seedings = [30, 60, 120, 250, 1000]
+seedings = [30, 120, 250, 1000]
 methods = {
     "weak ridge": {"max_condition": 1e11},
     "ridge about the mean": {"prior": "ridge"},
@@ -375,8 +376,8 @@ for n in seedings:
     particles = data.sample_particles(short, n_particles=n, seed=1)
     for name, options in methods.items():
         with warnings.catch_warnings():
-            # The weak ridge rightly warns of having fewer particles than bases.
-            warnings.filterwarnings("ignore", message=".*too few particles")
+            # The weak ridge rightly warns that it is failing, which is what we came to see.
+            warnings.filterwarnings("ignore", message=".*(too few|between the) particles")
             results[name, n] = modal.pod(rbf.fit(particles, coarse, **options), n_modes=4)
 
 
@@ -414,7 +415,7 @@ worst = {
     for name in methods
 }
 labels = {"xlabel": "particles a snapshot", "ylabel": "worst amplitude error (%)"}
-plots.lines(seedings, worst, reference={"5 %": 5}, marker="o", xscale="log", yscale="log", **labels)
+plots.lines(seedings, worst, marker="o", xscale="log", yscale="log", **labels)
 
 # %%
 for name in list(methods)[1:]:
@@ -422,7 +423,17 @@ for name in list(methods)[1:]:
 print("grid:", reference.amplitudes.round(2), "m/s")
 
 # %% [markdown]
-# TEXT
+# With five particles to a basis, the weak ridge is the best of the three, because it shrinks nothing. Once the
+# particles are about as few as the bases it fails completely: the spikes of overfitting become the leading
+# "modes", with amplitudes many times too *large*.
+#
+# The ridge about the mean never explodes, but it errs the other way. Where it has no particles it falls back
+# on the mean flow, so its amplitudes are too *small*, by nearly half for the short waves of the harmonic at 120
+# particles.
+#
+# The learned prior knows what a vortex street looks like, so a few particles are enough to say where the
+# street is. At 120 particles, fewer than there are bases, all four amplitudes are within 10 %. At 30 it fails
+# too: there are no longer enough particles to learn the patterns from.
 #
 # ## Summary
 #

@@ -14,6 +14,8 @@
 # **Time:** about 75 minutes, with three tasks. You need NumPy broadcasting and linear least squares.
 
 # %%
+import warnings
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
@@ -324,7 +326,10 @@ plots.explore(
 # %%
 sparse = wake.particles(0, n_particles=500)
 conditions = 10.0 ** np.arange(1, 13)
-trials = [rbf.fit(sparse, halton, max_condition=kappa) for kappa in conditions]
+with warnings.catch_warnings():
+    # rbf.fit warns when a fit runs wild, which is what we came to see.
+    warnings.filterwarnings("ignore", message="between the particles")
+    trials = [rbf.fit(sparse, halton, max_condition=kappa) for kappa in conditions]
 default = rbf.fit(sparse, halton)
 
 residuals = [

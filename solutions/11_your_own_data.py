@@ -1,0 +1,340 @@
+# %% [markdown]
+# # 11. Your own data
+#
+# You have a folder of files from a PIV or PTV program. **What is in that measurement, and how much of it can you
+# trust?**
+#
+# This lesson is a template for a project. It takes any export, gridded or scattered, in 2D or 3D, through quality
+# checks, statistics, spectra and modes. By the end you will be able to
+#
+# - read your files, and find what is wrong with them before they mislead you;
+# - choose the gridded or the meshless method, as the data demand;
+# - say which of your results have converged.
+#
+# **Time:** 30 minutes to go through it as it is, and an afternoon with your own data. There are no checked tasks:
+# there is a rubric at the end. Since the text cannot know your flow, it says what to look for, and then what the
+# default input shows.
+
+# %%
+import tempfile
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from utils import GriddedField, ScatteredField, data, modal, plots, rbf, signals, turbulence
+
+INPUT = "simulated export"  # a file, folder, glob or zip, or a name from DATASETS below
+FS = None  # the sampling rate in Hz, if the files hold no times
+OPTIONS = {}  # for data.read, such as {"units": ("mm", "m/s"), "snapshots": range(500)}
+
+# %% [markdown]
+# ## 1. Read
+#
+# `data.read` recognises DaVis, Insight, PIVlab, OpenPIV, DynamicStudio, Tecplot and MyPTV files, and any table with
+# named columns. It tells a grid from scattered points, and turns rejected vectors into NaN. Read any warning that it
+# gives. The manual's page `course/reading-files.md` lists the options.
+#
+# The default input is a simulated cylinder wake, which we spoil with false vectors and a shadow, write as text files,
+# and read back.
+
+
+# %%
+def simulated_export() -> GriddedField:
+    wake, rng = data.cylinder_wake(range(400)), np.random.default_rng(0)
+    values = wake.values.copy()
+    false = rng.random(values.shape[:-1]) < 0.005
+    values[false] = rng.uniform(-30, 30, (false.sum(), 2))
+    values[:, 60:64, :5] = np.nan
+    with tempfile.TemporaryDirectory() as folder:
+        return data.read(data.write_columns(replace(wake, values=values), folder))
+
+
+DATASETS = {
+    "simulated export": simulated_export,
+    "simulated tracks": lambda: data.WakeModel().particles(range(400), n_particles=800),
+    "simulated jet": lambda: data.round_jet(range(1000)),
+    # These are measurements, downloaded on first use. The manual credits their authors.
+    "cylinder wake": lambda: data.cylinder_wake(range(1000), source="measured"),
+    "round jet": lambda: data.round_jet(range(1000), source="measured"),
+    "round jet tracks": lambda: data.round_jet_particles(range(300), source="measured"),
+    "impinging jet": lambda: data.impinging_jet(range(1000), trim=True),
+    "orifice": data.orifice,
+}
+
+raw = DATASETS[INPUT]() if INPUT in DATASETS else data.read(INPUT, FS, **OPTIONS)
+gridded, unit = isinstance(raw, GriddedField), raw.units.velocity
+data.quality(raw)
+
+# %% [markdown]
+# Check every line against what you know of the experiment. A largest speed far above the fastest flow means false
+# vectors, and a wrong sampling rate or unit will spoil every frequency and gradient that follows. In the default input
+# the stream moves at 12 m/s, and the largest speed is over 40.
+#
+# ### Explore
+#
+# **Predict first.** Where in your flow do you expect bad or missing vectors: at walls, in shadows, in shear layers?
+# Then look through the record. The chooser also shows the simulated datasets, for comparison. To analyse one of them,
+# put its name in `INPUT` and run the lesson again.
+
+# %%
+previews = {
+    "your input": raw,
+    "simulated tracks": data.WakeModel().particles(range(5), n_particles=800),
+    "simulated jet": data.round_jet(range(5)),
+}
+
+
+def show_snapshot(dataset: str, position: int) -> plots.Plot:
+    field = previews[dataset]
+    return plots.overview(field, round(position / 100 * (field.n_snapshots - 1)))
+
+
+plots.explore(
+    show_snapshot,
+    dataset=plots.slider("dataset", previews),
+    position=plots.slider("position in the record (%)", range(0, 101, 5), start=50),
+)
+
+# %% [markdown]
+# Grey is missing, and a single square or dot that differs from all its neighbours is a false vector. Check the
+# directions too: does $u$ point along $x$, and $v$ along $y$? A 3D grid is shown in its middle plane, and 3D particles
+# as seen along $z$.
+#
+# ## 2. Clean
+#
+# First crop away any edge that you do not trust. Then the *normalised median test* compares each vector with the median
+# of its neighbours, and removes it if it differs by much more than they differ among themselves. When a snapshot has
+# only a few particles, its neighbours are too far away for that, so we take them from all the snapshots and are more
+# lenient.
+
+# %%
+CROP = {}  # such as {"x": (0, 40), "y": (None, 10), "t": (0, 0.5)}
+
+cropped = raw.crop(**CROP) if CROP else raw
+sparse = not gridded and np.median(cropped.counts) < 500
+clean = data.remove_outliers(cropped, **({"pooled": True, "threshold": 5} if sparse else {}))
+
+before, after = (np.isnan(field.values).any(axis=-1) for field in (cropped, clean))
+print(f"removed {np.mean(after & ~before):.1%} of the vectors")
+clean = clean if gridded else clean.valid()
+plots.overview(clean, None if sparse else clean.n_snapshots // 2)
+
+# %% [markdown]
+# The false vectors have become gaps. (For sparse particles, the figure pools many snapshots.) If more than a few percent
+# went, or if they went mostly from shear layers, the test is removing real flow: raise its `threshold`. It does a
+# little of that in the default input, in the steep layer round the cylinder.
+#
+# ## 3. Statistics
+#
+# On a grid we average the valid vectors at each point, as in lesson 3. Scattered vectors get the binless regression of
+# lesson 5, with bases that follow the seeding. We draw the result only where there are particles nearby, since a
+# regression returns a number even where it knows nothing.
+
+
+# %%
+def covered_grid(ptv: ScatteredField) -> GriddedField:
+    """An empty grid over the particles, masked where none is near."""
+    step = np.max(ptv.upper - ptv.lower) / (70 if ptv.dimension == 2 else 36)
+    axes = [
+        np.linspace(a, b, max(2, round((b - a) / step)))
+        for a, b in zip(ptv.lower, ptv.upper, strict=True)
+    ]
+    grid = GriddedField(axes, np.zeros((1, *map(len, axes), 1)), units=ptv.units)
+    distance = KDTree(ptv.points).query(grid.points, k=[3])[0].reshape(grid.shape)
+    return replace(grid, mask=distance > max(step, np.percentile(distance, 20)))
+
+
+if gridded:
+    if clean.n_snapshots < 2:
+        raise ValueError("One snapshot has no statistics: set INPUT to a folder of them to go on.")
+    stats = turbulence.gridded_statistics(clean)
+    canvas, z = stats.mean_field, None
+else:
+    domain, n_vectors = rbf.Box(clean.lower, clean.upper), len(clean.points)
+    basis = rbf.clustered_basis(
+        domain, clean.points, max(n_vectors / 500, min(200, n_vectors / 10))
+    )
+    canvas, z = covered_grid(clean), np.median(clean.points[:, -1])
+    stats = turbulence.binless_statistics(clean, basis).on_grid(canvas.axes)
+
+hidden = False if canvas.mask is None else canvas.mask
+speed = np.where(hidden, np.nan, np.linalg.norm(stats.mean, axis=-1))
+variance = np.where(hidden, np.nan, np.trace(stats.stress, axis1=-2, axis2=-1))
+panels = {"mean speed": speed, "r.m.s. fluctuation": np.sqrt(variance.clip(0))}
+plots.maps(canvas, panels, [plots.with_unit(name, unit) for name in ("|⟨u⟩|", "u′")], z=z)
+
+# %% [markdown]
+# The fluctuation here is the root of the summed variances of the measured components. It should peak where the mean
+# speed changes fastest, because shear feeds turbulence. A peak at an edge or a lone bright spot is more likely to be bad
+# vectors. In the default input the mean shows the slow wake, and the fluctuation the path of the vortices.
+#
+# ### Break it: skip the cleaning
+#
+# In a calm part of the flow, compare the variance with and without the false vectors.
+
+# %% tags=["nbval-check-output"]
+calm = variance <= np.nanpercentile(variance, 20)
+dirty = (
+    turbulence.gridded_statistics(cropped)
+    if gridded
+    else turbulence.binless_statistics(cropped, basis).on_grid(canvas.axes)
+)
+levels = [
+    np.sqrt(np.abs(np.trace(s.stress[calm], axis1=-2, axis2=-1)).mean()) for s in (stats, dirty)
+]
+print(
+    f"r.m.s. fluctuation in the calmest fifth: {levels[0]:.2g} cleaned, {levels[1]:.2g} uncleaned"
+)
+
+# %% [markdown]
+# Variance squares every error, so rare large ones outweigh the flow. In the default input one vector in 200 is false, and
+# that is enough to make the free stream look eight times as turbulent as it is.
+#
+# ## 4. A record without gaps
+#
+# Spectra and modes need the whole field at evenly spaced times. We keep the longest unbroken stretch, up to 1000
+# snapshots. A grid then has its gaps filled, and scattered snapshots are fitted as in lesson 4, with about three
+# particles to a basis.
+
+# %%
+times = clean.times if gridded else clean.snapshot_times
+if clean.n_snapshots < 32:
+    raise ValueError(
+        "Spectra and modes need a record of 32 snapshots or more: this input ends here."
+    )
+steps = np.diff(np.arange(clean.n_snapshots) if times is None else times)
+breaks = np.flatnonzero(np.abs(steps / np.median(steps) - 1) > 0.05) + 1
+stretch = clean.select(max(np.split(np.arange(clean.n_snapshots), breaks), key=len)[:1000])
+
+if gridded:
+    record = data.fill_gaps(stretch)
+    canvas = record.select(0)
+else:
+    n_bases = np.clip(np.median(stretch.counts) / 3, 10, 300)
+    snapshot_basis = rbf.clustered_basis(domain, stretch.points, len(stretch.points) / n_bases)
+    record = rbf.fit(stretch, snapshot_basis)
+record
+
+# %% [markdown]
+# ## 5. Spectra
+#
+# We put a probe where the fluctuation is strongest, and use Welch's method from lesson 2. Move the probe to wherever your
+# question is.
+
+# %%
+strong = np.nan_to_num(variance).ravel() * (1 if canvas.mask is None else ~canvas.mask.ravel())
+PROBE = canvas.points[strong.argmax()]
+
+series = record.probe(PROBE) if gridded else record(PROBE)[:, 0]
+in_hertz = times is not None and clean.units.time == "s"
+rate, per = (1 / np.median(steps), "Hz") if in_hertz else (1.0, "cycles a snapshot")
+spectra = {
+    name: signals.psd(component, rate, block_size=len(series) // 4)
+    for name, component in zip("uvw", series.T, strict=False)
+}
+where = ", ".join(f"{coordinate:.3g}" for coordinate in PROBE)
+density = f"({unit})² / {'Hz' if in_hertz else 'unit frequency'}" if unit else ""
+plots.power_spectra(
+    spectra,
+    xlabel=f"frequency ({per})",
+    ylabel=plots.with_unit("PSD", density),
+    title=f"Probe at ({where})",
+)
+
+# %% [markdown]
+# A spectrum that falls towards high frequencies belongs to a time-resolved record, and the level where it flattens is the
+# noise. One that is flat throughout means that the snapshots are independent: the statistics and the POD still hold, but
+# frequencies mean nothing. The default input has the shedding peak near 460 Hz, and its harmonics.
+#
+# ## 6. Modes
+
+# %%
+modes = modal.pod(record, n_modes=10)
+print(modes)
+plots.mode_shapes(
+    canvas, {"POD": modes}, modes=[0, 1, 2, 3], component=np.var(series, axis=0).argmax(), z=z
+)
+
+# %% [markdown]
+# These show the component that fluctuates most at the probe. Look for pairs shifted by a quarter of a wavelength, which are
+# travelling waves. Distrust a mode that sits on one spot or along an edge: it describes bad vectors. The default input gives
+# the two pairs of lesson 6.
+#
+# The POD always returns modes, even of pure noise. To see which are real, split the data in two and decompose each half. We
+# split a grid in time, and compare shapes. We split the particles of each snapshot, and compare histories. The *agreement* is
+# the share of one half's mode that lies within the other half's ten: one if it repeats perfectly, and near zero for noise.
+
+# %%
+if gridded:
+    halves = [record.select(part) for part in np.array_split(np.arange(record.n_snapshots), 2)]
+    weight = np.sqrt(record.space_weights)[..., None]
+    first, second = ((weight * modal.pod(half, 10).spatial).reshape(10, -1) for half in halves)
+else:
+    rng = np.random.default_rng(0)
+    shuffled = [rng.permutation(rows) for rows in stretch.snapshot_rows if len(rows) > 1]
+    halves = [stretch.take(np.concatenate([rows[i::2] for rows in shuffled])) for i in (0, 1)]
+    # A learned prior would sharpen each half, at several times the cost.
+    fits = [rbf.fit(half, snapshot_basis, prior="ridge") for half in halves]
+    first, second = (modal.pod(fit, 10).temporal.T / np.sqrt(len(shuffled)) for fit in fits)
+
+agreement = np.sum((first @ second.T) ** 2, axis=1)
+fig, (left, right) = plots.figure(1, 2)
+plots.amplitudes({"POD": modes}, unit, ax=left)
+plots.lines(
+    range(1, 11),
+    {"": agreement},
+    marker="o",
+    ax=right,
+    ylim=(0, 1.05),
+    xlabel="mode number r",
+    ylabel="agreement between halves",
+)
+
+# %% [markdown]
+# Interpret the modes above about 0.9, and treat the rest as not yet converged. In the default input the first four repeat
+# almost perfectly. The later ones are mixed with turbulence, and would need a much longer record.
+#
+# To keep the cleaned field or the fit for another day, call `data.save(record, "my_record")`. `data.load` brings it back.
+#
+# ## Your project
+#
+# Put your own files, or a measured dataset, in `INPUT`. Ask one question of the flow, and answer it in this notebook, with at
+# least one method from lessons 7 to 10 as well.
+#
+# | Criterion | Full marks | Points |
+# |---|---|---|
+# | The question | It is about the flow, and a number or a figure can answer it | 10 |
+# | The data | Source and credit, units, sampling rate and resolution are stated and checked | 15 |
+# | Cleaning | What was removed and filled is shown, with its effect on the answer | 15 |
+# | Method | Each choice (basis, block length, bands, rank) has a reason, and one alternative was tried | 20 |
+# | Uncertainty | The answer has an error bar or a split-half test, which allows for correlated samples | 20 |
+# | Interpretation | Every figure is labelled and discussed, and flow is told apart from artefact | 15 |
+# | Repeatability | The notebook runs from top to bottom in a new kernel | 5 |
+#
+# ## Summary
+#
+# - Look at raw snapshots before anything else. A few false vectors can outweigh the turbulence.
+# - Take statistics from the valid vectors alone. Fill gaps only for spectra and modes.
+# - Every method returns a result. Split the data to learn whether it is one.
+#
+# ## Questions
+#
+# 1. Why are the statistics taken before the gaps are filled?
+# 2. For a grid, the two halves come from different times. What besides noise would make their modes disagree?
+# 3. Tracking follows the same particles for many snapshots. What does that do to the error of a mean over $n$ vectors?
+
+# %% [markdown] tags=["answer"]
+# ### Answers
+#
+# 1. A filled value is smoother than the one that it replaces, so it lowers the stresses, and it would be counted as a sample
+#    when it is not one.
+# 2. A flow that changes during the record, as the wake of lesson 9 does. Compare the halves' mean flows first.
+# 3. The vectors of one track are nearly the same sample repeated, so the error is larger than $\sigma/\sqrt{n}$. Count tracks, or
+#    integral time scales as in lesson 1, rather than vectors.
+
+# %% [markdown]
+# ## Read next
+#
+# The manual's pages `course/reading-files.md`, `course/cleaning.md` and `course/decompositions.md` cover formats, cleaning, and
+# the choice of a decomposition.

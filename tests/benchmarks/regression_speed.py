@@ -1,0 +1,148 @@
+"""Time regression and the meshless POD beside SPICY and plain loops, and at full size.
+
+    python -m tests.benchmarks.regression_speed [--only peer|loops|scale]
+
+"peer" needs the `peers` extra. Times are wall-clock, with every core free to both sides.
+"""
+
+import argparse
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+
+from utils import data, modal, rbf
+
+WAKE = data.WakeModel()
+BOX = rbf.Box(WAKE.domain.lower, WAKE.domain.upper)
+CONDITION = 1e11
+
+
+def timed(work):
+    began = time.perf_counter()
+    return work(), time.perf_counter() - began
+
+
+def particles(n_snapshots):
+    return data.sample_particles(WAKE.grid(range(n_snapshots)), 2000, spread=0.02)
+
+
+def report(work, theirs, ours, target, gap, tolerance):
+    """Print a row, and return whether it met its target and its tolerance."""
+    met = theirs / ours >= (target or 0) and gap <= tolerance
+    cells = f"{theirs:.3g} | {ours:.3g} | {theirs / ours:.1f} | {target or ''} | {gap:.0e}"
+    print(f"| {work} | {cells}{'' if met else ', MISSED'} |", flush=True)
+    return met
+
+
+def beside_spicy(n=200):
+    from spicy_vki import Spicy
+
+    ptv, basis = particles(n), rbf.halton_basis(BOX, 400)
+    where = ptv.select(0).points[:200]
+
+    def regress(k):
+        snapshot = ptv.select(k)
+        model = Spicy(list(snapshot.values.T), list(snapshot.points.T), model="scalar", verbose=0)
+        model.X_C, model.Y_C = basis.centres.T
+        model.c_k, model.d_k = basis.shapes, 2 * basis.radii
+        model.Assembly_Regression()
+        model.Solve(K_cond=CONDITION)
+        return model
+
+    def at_probes(model):
+        return np.column_stack(model.get_sol(list(where.T)))
+
+    def ours(**options):
+        return min(
+            (timed(lambda: rbf.fit(ptv, basis, **options)) for _ in range(2)), key=lambda r: r[1]
+        )
+
+    models, theirs = timed(lambda: [regress(k) for k in range(30)])
+    with threadpool_limits(1):
+        _, theirs_alone = timed(lambda: [regress(k) for k in range(30)])
+        _, alone = ours(max_condition=CONDITION, n_jobs=1)
+    expected = np.array([at_probes(model) for model in models])
+    met = []
+    for name, options, target, tolerance in [
+        ("same ridge", {"max_condition": CONDITION}, 8, 1e-3),
+        ("default ridge", {}, None, 0.05),
+    ]:
+        fitted, seconds = ours(**options)
+        gap = np.linalg.norm(fitted[:30](where) - expected) / np.linalg.norm(expected)
+        work = f"Regression, {name}, beside SPICY (ms a snapshot)"
+        met.append(report(work, 1e3 * theirs / 30, 1e3 * seconds / n, target, gap, tolerance))
+        if target:
+            work = "The same on one core each"
+            met.append(report(work, 1e3 * theirs_alone / 30, 1e3 * alone / n, None, gap, tolerance))
+    return all(met)
+
+
+def pod_by_loops(fitted):
+    """As the lecture goes about it: a lattice sum for each entry of I, a job for each of K."""
+    axes = np.linspace(BOX.lower[0], BOX.upper[0], 151), np.linspace(BOX.lower[1], BOX.upper[1], 61)
+    x, y = (coordinate.ravel() for coordinate in np.meshgrid(*axes))
+    gaussians = list(zip(*fitted.basis.centres.T, fitted.basis.shapes, strict=True))
+
+    def gaussian(a, b, c):
+        return np.exp(-(c**2) * ((x - a) ** 2 + (y - b) ** 2))
+
+    gram = np.array([[np.mean(gaussian(*m) * gaussian(*n)) for n in gaussians] for m in gaussians])
+    w = (fitted.weights - fitted.weights.mean(axis=0)).swapaxes(1, 2).copy()
+    pairs = np.tril_indices(len(w))
+    correlation = np.zeros((len(w), len(w)))
+    correlation[pairs] = Parallel(n_jobs=-1)(
+        delayed(entry)(w, gram, i, j) for i, j in zip(*pairs, strict=True)
+    )
+    return np.sqrt(np.linalg.eigh(correlation / len(w))[0][::-1][:6])
+
+
+def entry(w, gram, i, j):
+    return w[i, 0] @ gram @ w[j, 0] + w[i, 1] @ gram @ w[j, 1]
+
+
+def beside_loops():
+    fitted = rbf.fit(particles(1000), rbf.halton_basis(BOX, 400))
+    modes, ours = timed(lambda: modal.pod(fitted, 50))
+    amplitudes, theirs = timed(lambda: pod_by_loops(fitted))
+    gap = np.abs(amplitudes / modes.amplitudes[:6] - 1).max()  # the error of the lattice sum
+    return report("Gram matrix and POD, beside the loops (s)", theirs, ours, 100, gap, 0.02)
+
+
+def at_size(work, n):
+    if work == "Gridded POD":
+        field = WAKE.grid(range(n))
+        seconds = [timed(lambda: modal.pod(field, 20))[1]]
+    else:
+        ptv = particles(n)
+        fitted, fitting = timed(lambda: rbf.fit(ptv, rbf.halton_basis(WAKE.domain, 400)))
+        seconds = [fitting, timed(lambda: modal.pod(fitted, 20))[1]]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
+    times = " + ".join(f"{s:.1f}" for s in seconds)
+    return f"| {work} | {n:,} | {times} s | {peak / 1e9:.2f} GB |"
+
+
+def at_scale():
+    print("\n| Work | Snapshots | Time | Peak memory, with the data |\n|---|---|---|---|")
+    for work in ("Regression + meshless POD", "Gridded POD"):
+        for n in (1320, 13200):
+            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+                print(pool.submit(at_size, work, n).result(), flush=True)
+    return True
+
+
+if __name__ == "__main__":
+    parts = {"peer": beside_spicy, "loops": beside_loops, "scale": at_scale}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", choices=parts)
+    only = parser.parse_args().only
+    print("| Work | Peer | Ours | Ratio | Target | Difference |\n|---|---|---|---|---|---|")
+    results = [parts[name]() for name in ([only] if only else parts)]
+    sys.exit(not all(results))
