@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.fft import dct, fft, idct
+from scipy import fftpack
+from scipy.fft import dct, idct
 from scipy.signal import firwin
 
 from utils._parallel import chunks
 from utils._validate import Array, as_array, as_choice, as_count, require_memory
 from utils.modal.eigen import leading_vectors, shortened
+from utils.modal.fourier import sides
 from utils.modal.inner import Decomposable, sampling_rate, snapshot_matrix
 from utils.modal.pod import Modes, count_modes, project
 
@@ -95,7 +97,8 @@ def mpod(
         rows = shortened(rows)
     columns, strengths, bands = [], [], []
     for band in kept:
-        passed = np.flatnonzero(gains[band])
+        first, last = np.flatnonzero(gains[band])[[0, -1]]
+        passed = slice(first, last + 1)
         part = rows[passed] if filter_length is None else rows[passed] * gains[band, passed, None]
         vectors = leading_vectors(part, 1.0, min(count, ideal[band].sum(), part.shape[1]))
         columns.append(np.zeros((n_t, vectors.shape[1])))
@@ -115,14 +118,18 @@ def mpod(
 def _transform(rows: Array, periodic: bool, *, inverse: bool = False) -> Array:
     """Take time, the first axis, to or from a real orthonormal basis of sinusoids, in place.
 
-    Cosines suit a mirrored record. Hartley's cos + sin suit a periodic one.
+    A mirrored record takes cosines, and a periodic one cosines and sines in turn. Either way the
+    frequency rises from row to row.
     """
-    for part in chunks(rows.shape[1], len(rows), entries=2**16):
-        if periodic:
-            spectrum = fft(rows[:, part], axis=0, norm="ortho")
-            rows[:, part] = spectrum.real - spectrum.imag
-        else:
+    n = len(rows)
+    scale = np.sqrt(sides(n)[np.arange(1, n + 1) // 2, None] / n)
+    for part in chunks(rows.shape[1], n, entries=2**16):
+        if not periodic:
             rows[:, part] = (idct if inverse else dct)(rows[:, part], axis=0, norm="ortho")
+        elif inverse:
+            rows[:, part] = fftpack.irfft(rows[:, part] / scale, axis=0)
+        else:
+            rows[:, part] = fftpack.rfft(rows[:, part], axis=0) * scale
     return rows
 
 
@@ -132,7 +139,7 @@ def _filter_bank(edges: Array, n_t: int, length: int | None, periodic: bool) -> 
     `edges` are in cycles a snapshot. The gains of all bands sum to one.
     """
     k = np.arange(n_t)
-    frequencies = np.minimum(k, n_t - k) / n_t if periodic else k / (2 * n_t)
+    frequencies = (k + 1) // 2 / n_t if periodic else k / (2 * n_t)
     band = np.searchsorted(edges[1:-1], frequencies + 1e-6 / n_t)
     ideal = band == np.arange(len(edges) - 1)[:, None]
     if length is None:
