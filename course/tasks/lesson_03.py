@@ -1,0 +1,131 @@
+"""Gridded statistics: stresses with missing vectors, the anisotropy tensor and its invariants."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from course.task import Case, Task
+from utils._validate import Array
+
+
+def _series(rng: np.random.Generator) -> Iterator[Case]:
+    for n_t, n_c, n_lost in [(40, 2, 0), (30, 2, 9), (25, 3, 6), (5, 2, 3)]:
+        series = rng.normal(1, 1, (n_t, n_c)) @ rng.uniform(0.3, 1, (n_c, n_c))
+        lost = rng.permutation(n_t)[:n_lost]
+        series[lost[::3]] = series[lost[1::3], 0] = series[lost[2::3], 1] = np.nan
+        yield (series,)
+
+
+def _complete(series: Array) -> Array:
+    return series[~np.isnan(series).any(axis=1)]
+
+
+def _statistics(series: Array, ddof: int = 1) -> tuple[Array, Array]:
+    return _complete(series).mean(axis=0), np.cov(_complete(series).T, ddof=ddof)
+
+
+def _over_all_snapshots(series: Array) -> tuple[Array, Array]:
+    mean, stress = _statistics(series)
+    return mean, stress * (len(_complete(series)) - 1) / (len(series) - 1)
+
+
+def _about_zero(series: Array) -> tuple[Array, Array]:
+    u = _complete(series)
+    return u.mean(axis=0), u.T @ u / (len(u) - 1)
+
+
+def _each_component_alone(series: Array) -> tuple[Array, Array]:
+    u, valid = np.nan_to_num(series - np.nanmean(series, axis=0)), 1.0 - np.isnan(series)
+    return np.nanmean(series, axis=0), u.T @ u / (valid.T @ valid - 1)
+
+
+def _stresses(rng: np.random.Generator) -> Iterator[Case]:
+    for shape in [(), (5,), (3, 3), (2, 4)]:
+        root = rng.normal(size=(*shape, 3, 3))
+        yield (root @ root.mT,)
+    yield (np.diag([rng.uniform(1, 2), 0, 0]),)
+
+
+def _normalised(stress: Array) -> Array:
+    return stress / np.trace(stress, axis1=-2, axis2=-1)[..., None, None]
+
+
+def _anisotropy(stress: Array) -> Array:
+    return _normalised(stress) - np.eye(3) / 3
+
+
+def _tensors(rng: np.random.Generator) -> Iterator[Case]:
+    return ((_anisotropy(stress),) for (stress,) in _stresses(rng))
+
+
+def _from_eigenvalues(values: Array) -> tuple[Array, Array]:
+    first, second = values[..., 0], values[..., 1]
+    return first**2 + first * second + second**2, -first * second * (first + second)
+
+
+def _invariants(a: Array, second: float = 1, third: float = 1) -> tuple[Array, Array]:
+    found = _from_eigenvalues(np.linalg.eigvalsh(a))
+    return second * found[0], third * found[1]
+
+
+TASKS = [
+    Task(
+        "3.1",
+        "mean_and_stress",
+        _series,
+        _statistics,
+        mistakes={
+            "this is the biased estimate: divide by n - 1": lambda s: _statistics(s, ddof=0),
+            "n is the number of complete vectors, not of snapshots": _over_all_snapshots,
+            "a missing vector is not a zero velocity: leave its row out": (
+                lambda s: _statistics(np.nan_to_num(s))
+            ),
+            "one NaN spoils every sum: first keep only the complete rows": (
+                lambda s: (s.mean(axis=0), np.cov(s.T))
+            ),
+            "subtract the mean before you multiply": _about_zero,
+            "drop the whole vector if any component is NaN, so that all entries share samples": (
+                _each_component_alone
+            ),
+        },
+    ),
+    Task(
+        "3.2",
+        "anisotropy",
+        _stresses,
+        _anisotropy,
+        mistakes={
+            "divide by 2k, which is the whole trace, not by k": (
+                lambda r: 2 * _normalised(r) - np.eye(3) / 3
+            ),
+            "2k is the trace itself, not twice the trace": (
+                lambda r: _normalised(r) / 2 - np.eye(3) / 3
+            ),
+            "1/3 comes off the diagonal only: subtract np.eye(3) / 3": (
+                lambda r: _normalised(r) - 1 / 3
+            ),
+            "subtract the isotropic part, I / 3": _normalised,
+        },
+    ),
+    Task(
+        "3.3",
+        "invariants",
+        _tensors,
+        _invariants,
+        mistakes={
+            "III has the wrong sign: it is the determinant, positive for rods": (
+                lambda a: _invariants(a, third=-1)
+            ),
+            "II is positive here: some books plot -II for the same thing": (
+                lambda a: _invariants(a, second=-1)
+            ),
+            "these are trace(A²) and trace(A³): divide them by 2 and by 3": (
+                lambda a: _invariants(a, 2, 3)
+            ),
+            "the order is II, then III": lambda a: _invariants(a)[::-1],
+            "the diagonal of A holds its eigenvalues only if there is no shear stress": (
+                lambda a: _from_eigenvalues(np.diagonal(a, axis1=-2, axis2=-1))
+            ),
+        },
+    ),
+]
