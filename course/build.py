@@ -32,7 +32,7 @@ class BuildError(Exception):
 def build(root: Path, names: Sequence[str] = (), *, rerun: bool = False) -> list[Path]:
     """Write what is out of step with `root/solutions/*.py`, and return those paths.
 
-    A solution is executed only if its source changed, or with `rerun`. A file in `lessons/` is
+    A solution is executed only if its code changed, or with `rerun`. A file in `lessons/` is
     copied to `root/.lesson-backups` before it is replaced.
     """
     written = []
@@ -41,7 +41,7 @@ def build(root: Path, names: Sequence[str] = (), *, rerun: bool = False) -> list
             is_solution = path.parent == source.parent
             if _in_step(path, notebook) and not (rerun and is_solution):
                 continue
-            if is_solution:
+            if is_solution and (rerun or not _reuse_outputs(notebook, path)):
                 execute(notebook, source)
             path.parent.mkdir(exist_ok=True)
             _back_up(root, path)
@@ -130,6 +130,20 @@ def _in_step(path: Path, notebook: NotebookNode) -> bool:
     executed = [cell.get("execution_count") is not None for cell in code]
     outputs_right = all(executed) if path.parent.name == "solutions" else not any(executed)
     return outputs_right and _content(stored) == _content(notebook)
+
+
+def _reuse_outputs(notebook: NotebookNode, path: Path) -> bool:
+    """Take the outputs stored at `path`, if only the text between the code cells has changed."""
+    try:
+        stored = jupytext.read(path)
+    except (OSError, ValueError):
+        return False
+    old, new = ([c for c in nb.cells if c.cell_type == "code"] for nb in (stored, notebook))
+    if [c.source for c in old if c.execution_count] != [c.source for c in new]:
+        return False
+    for before, cell in zip(old, new, strict=True):
+        cell.outputs, cell.execution_count = before.outputs, before.execution_count
+    return True
 
 
 def _content(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:

@@ -58,6 +58,19 @@ def test_building_cuts_the_answers_and_keeps_students_work(project):
     assert [path.name for path in out_of_step(project)] == ["01_a.ipynb", "02_orphan.py"]
 
 
+def test_a_change_to_the_text_alone_keeps_the_outputs(project):
+    source, twin = (project / "solutions" / name for name in ("01_a.py", "01_a.ipynb"))
+    source.write_text("# %%\nimport uuid\nprint(uuid.uuid4())\n\n# %% [markdown]\n# Old.\n")
+    build(project)
+    outputs = nbformat.read(twin, 4).cells[0].outputs
+    source.write_text(source.read_text().replace("Old", "New"))
+    build(project)
+    code, text = nbformat.read(twin, 4).cells
+    assert (code.outputs, text.source) == (outputs, "New.")
+    build(project, rerun=True)
+    assert nbformat.read(twin, 4).cells[0].outputs != outputs
+
+
 def test_a_broken_source_writes_nothing(project):
     source = project / "solutions" / "01_a.py"
     source.write_text(SOURCE.replace("    # END SOLUTION\n", ""))
