@@ -188,9 +188,8 @@ class GriddedField:
         return self.values
 
     def euclidean(self, coefficients: Array) -> Array:
-        flat = (coefficients * np.sqrt(self.space_weights)[..., None]).reshape(
-            len(coefficients), -1
-        )
+        roots = np.repeat(np.sqrt(self.space_weights), self.n_components)
+        flat = coefficients.reshape(len(coefficients), -1) * roots
         if self.mask is not None:
             flat[:, np.repeat(self.mask.ravel(), self.n_components)] = 0
         if np.isnan(flat.sum()):

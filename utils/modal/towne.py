@@ -69,7 +69,7 @@ class SpectralModes:
         They hold for a stationary, Gaussian flow, and for modes well apart from their neighbours.
         """
         freedom = self.effective_blocks * sides(len(self._window))[:, None]
-        limits = chi2.interval(spectra._as_probability(confidence), freedom)
+        limits = chi2.interval(spectra.as_probability(confidence), freedom)
         return freedom * self.energies / np.array(limits[::-1])
 
     def reconstruct(self, modes: Any = None, *, band: Band = None) -> Any:
@@ -165,7 +165,7 @@ def spod_towne(
         spatial=field.as_modes(divide(spatial, norms).reshape(n_f, count, *mean.shape)),
         mean=field.as_modes(mean),
         n_blocks=n_blocks,
-        effective_blocks=spectra._effective_blocks(taper, starts.step, n_blocks),
+        effective_blocks=spectra.independent_blocks(taper, starts.step, n_blocks),
         _shares=shares * norms[:, None],
         _window=taper,
         _step=starts.step,
@@ -197,7 +197,7 @@ def _fix_phases(columns: Array) -> Array:
 
 def _blocks(n_t: int, size: int, overlap: int | None, window: Any) -> tuple[Array, range]:
     """The window, and the first snapshot of each block."""
-    size, step = spectra._blocks(n_t, as_count("block_size", size, minimum=2), overlap)
+    size, step = spectra.block_layout(n_t, as_count("block_size", size, minimum=2), overlap)
     starts = range(0, n_t - size + 1, step)
     if len(starts) < 2:
         raise ValueError(

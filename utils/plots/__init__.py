@@ -1,16 +1,57 @@
 """Figures and widgets for the lessons. Each plot returns its figure: end a cell with it."""
 
-# ruff: noqa: F401, F403
-from importlib.util import find_spec
-
 from utils.plots.fields import bases, maps, overview
 from utils.plots.figures import COLOURS, Plot, figure, lines, with_unit
 from utils.plots.modes import amplitudes, mode_shapes, mode_spectra
+from utils.plots.signals import (
+    coherence_and_phase,
+    ensemble_band,
+    joint_samples,
+    power_spectra,
+    running_statistics,
+    spectrogram,
+    time_matrices,
+)
+from utils.plots.spectral_modes import (
+    dmd_spectrum,
+    matrices,
+    mode_histories,
+    spod_spectrum,
+    wave_shapes,
+)
+from utils.plots.turbulence import lumley, memory, particle_regions, probe_state
 from utils.plots.widgets import Explorer, animate, explore, slider
 
-if find_spec("utils.plots.signals"):
-    from utils.plots.signals import *
-if find_spec("utils.plots.spectral_modes"):
-    from utils.plots.spectral_modes import *
-if find_spec("utils.plots.turbulence"):
-    from utils.plots.turbulence import *
+__all__ = [
+    "COLOURS",
+    "Explorer",
+    "Plot",
+    "amplitudes",
+    "animate",
+    "bases",
+    "coherence_and_phase",
+    "dmd_spectrum",
+    "ensemble_band",
+    "explore",
+    "figure",
+    "joint_samples",
+    "lines",
+    "lumley",
+    "maps",
+    "matrices",
+    "memory",
+    "mode_histories",
+    "mode_shapes",
+    "mode_spectra",
+    "overview",
+    "particle_regions",
+    "power_spectra",
+    "probe_state",
+    "running_statistics",
+    "slider",
+    "spectrogram",
+    "spod_spectrum",
+    "time_matrices",
+    "wave_shapes",
+    "with_unit",
+]

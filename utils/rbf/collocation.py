@@ -25,9 +25,9 @@ def halton_basis(
     *,
     overlap: float = 0.8,
     radius_limits: Limits = None,
-    seed: int = 0,
+    seed: int | None = None,
 ) -> GaussianBasis:
-    """Centres from a scrambled Halton sequence, which fills any domain evenly.
+    """Centres from the Halton sequence, which fills any domain evenly. A `seed` scrambles it.
 
     Examples
     --------

@@ -124,7 +124,7 @@ class Penalty(ABC):
     def matrix(self, basis: GaussianBasis, n_c: int) -> Array:
         """The symmetric P, (n_c n_b, n_c n_b), for which the penalty is wᵀ P w."""
         if self.points is None:
-            points = halton_points(basis.domain, 8 * len(basis))
+            points = halton_points(basis.domain, 8 * len(basis), seed=0)
         else:
             points = as_points(self.points, basis.dimension, "the points of a penalty")
         weight = as_positive("a penalty's weight", self.weight, allow_zero=True)

@@ -95,7 +95,7 @@ def _spans_space(points: Array) -> bool:
 
 def warn_if_wild(fitted: RBFField, ptv: ScatteredField) -> None:
     """Warn if the fields go far beyond the data somewhere in the domain."""
-    points = halton_points(fitted.domain, 2 * len(fitted.basis) + 20)
+    points = halton_points(fitted.domain, 2 * len(fitted.basis) + 20, seed=0)
     reach = np.abs(fitted[:: max(1, fitted.n_snapshots // 50)](points)).max()
     largest = max(ptv.values.max(), -ptv.values.min())
     if reach > 5 * largest > 0:
@@ -114,7 +114,7 @@ def warn_if_poor(fitted: RBFField, ptv: ScatteredField, n_constraints: int = 0) 
     variation = max(np.linalg.norm(values - values.mean(axis=0)), 0.05 * np.linalg.norm(values))
     if misfit <= 0.05 * variation:
         return
-    sample = basis(halton_points(basis.domain, 2 * len(basis) + 20))
+    sample = basis(halton_points(basis.domain, 2 * len(basis) + 20, seed=0))
     strengths = np.linalg.eigvalsh(sample.T @ sample)
     rank = np.sum(strengths > 1e-12 * strengths[-1])
     if np.median(sample.max(axis=1)) < 0.2:

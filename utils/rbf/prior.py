@@ -74,7 +74,7 @@ def uniform_flow(basis: GaussianBasis, velocity: Array) -> Array:
 @lru_cache(maxsize=1)
 def _everywhere(basis: GaussianBasis) -> NormalEquations:
     """The equations for a field of ones at points all over the domain."""
-    points = halton_points(basis.domain, 4 * len(basis) + 20)
+    points = halton_points(basis.domain, 4 * len(basis) + 20, seed=0)
     return normal_equations(basis, points, np.ones((len(points), 1)))
 
 

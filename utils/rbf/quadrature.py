@@ -67,11 +67,13 @@ def monte_carlo(domain: Domain, n_points: int, *, seed: int = 0) -> Quadrature:
     return Quadrature(points, np.full(n_points, 1 / n_points))
 
 
-def halton_points(domain: Domain, n_points: int, *, seed: int = 0) -> Array:
-    """Points (n, d) of a scrambled Halton sequence: irregular, with no clumps and no gaps."""
-    return fill(
-        domain, as_count("n_points", n_points), qmc.Halton(domain.dimension, rng=seed).random
-    )
+def halton_points(domain: Domain, n_points: int, *, seed: int | None = None) -> Array:
+    """Points (n, d) of the Halton sequence: irregular, with no clumps and no gaps.
+
+    A `seed` scrambles the sequence into another. That lets a few points come much closer together.
+    """
+    sequence = qmc.Halton(domain.dimension, scramble=seed is not None, rng=seed)
+    return fill(domain, as_count("n_points", n_points), sequence.random)
 
 
 def fill(domain: Domain, n_points: int, draw: Callable[[int], Array]) -> Array:

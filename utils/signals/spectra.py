@@ -56,7 +56,7 @@ class Spectrum:
         if np.iscomplexobj(self.density):
             raise ValueError("a cross-spectrum has no χ² interval: use coherence() to judge it")
         freedom = 2 * self.effective_blocks
-        limits = stats.chi2.interval(_as_probability(confidence), freedom)
+        limits = stats.chi2.interval(as_probability(confidence), freedom)
         return np.array([freedom * self.density / limit for limit in limits[::-1]])
 
 
@@ -203,7 +203,7 @@ def coherence(
         )
     k = cross.effective_blocks
     values = normalised(np.abs(cross.density) ** 2, first.density * second.density).clip(max=1)
-    threshold = 1 - (1 - _as_probability(confidence)) ** (1 / (k - 1))
+    threshold = 1 - (1 - as_probability(confidence)) ** (1 / (k - 1))
     with np.errstate(divide="ignore"):
         phase_error = np.sqrt((1 - values) / (2 * k * values))
     return Coherence(cross.frequencies, values, threshold, cross.phase, phase_error)
@@ -213,7 +213,7 @@ def _welch(
     u: ArrayLike, v: ArrayLike | None, fs: float, size: int | None, overlap: int | None, window: Any
 ) -> Spectrum:
     a, b = as_pair(u, v)
-    size, step = _blocks(len(a), size, overlap)
+    size, step = block_layout(len(a), size, overlap)
     n_blocks, taper = 1 + (len(a) - size) // step, signal.get_window(window, size)
     require_memory(
         48.0 * np.broadcast(a, b).size * size / step, "this spectrum", "take fewer signals"
@@ -223,10 +223,10 @@ def _welch(
     b = a if v is None else np.moveaxis(fluctuation(b), 0, -1)
     frequencies, density = signal.csd(a, b, as_positive("fs", fs), taper, noverlap=size - step)
     density = np.moveaxis(density.real if v is None else density, -1, 0)
-    return Spectrum(frequencies, density, n_blocks, _effective_blocks(taper, step, n_blocks))
+    return Spectrum(frequencies, density, n_blocks, independent_blocks(taper, step, n_blocks))
 
 
-def _blocks(n_t: int, size: int | None, overlap: int | None) -> tuple[int, int]:
+def block_layout(n_t: int, size: int | None, overlap: int | None) -> tuple[int, int]:
     """The length of a block, and the step from one to the next."""
     size = 2 ** max(n_t.bit_length() - 3, 1) if size is None else as_count("block_size", size, 2)
     if size > n_t:
@@ -240,7 +240,7 @@ def _blocks(n_t: int, size: int | None, overlap: int | None) -> tuple[int, int]:
     return size, size - overlap
 
 
-def _effective_blocks(taper: Array, step: int, n_blocks: int) -> float:
+def independent_blocks(taper: Array, step: int, n_blocks: int) -> float:
     """Blocks that share samples have correlated spectra, and so average less well (Welch 1967)."""
     shared = signal.correlate(taper, taper)[len(taper) - 1 :: step][1:n_blocks] / (taper @ taper)
     apart = np.arange(1, len(shared) + 1)
@@ -257,7 +257,7 @@ def _averaged(spectrum: Spectrum) -> Spectrum:
     return spectrum
 
 
-def _as_probability(confidence: float) -> float:
+def as_probability(confidence: float) -> float:
     if as_positive("confidence", confidence) >= 1:
         raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {confidence}")
     return confidence
