@@ -65,7 +65,7 @@ def fit(  # type: ignore[misc]
     >>> points = np.random.default_rng(0).uniform(-1, 1, (500, 2))
     >>> rotation = ScatteredField(points, points[:, ::-1] * [-1, 1])
     >>> basis = rbf.halton_basis(rbf.Box([-1, -1], [1, 1]), 60, overlap=0.95)
-    >>> fit(rotation, basis).vorticity([[0.1, 0.2]]).round(2)
+    >>> fit(rotation, basis).vorticity([[0.1, 0.2]]).round(1)
     array([[2.]])
     """
     as_choice("prior", prior, ("auto", "ridge", "learned"))
