@@ -298,7 +298,7 @@ plots.lumley(panels, intensity, "TI (%)", top=0.12)
 # favours rods.
 #
 # Notice that the map of anisotropy is blotchy where that of $k$ looks clean. $\mathbf{A}$ divides by $k$, so where the turbulence
-# is weak a tiny error in the stresses is a large one in the anisotropy. Trust it least there.
+# is weak a tiny error in the stresses is a large one in the anisotropy. That is also why a few dark points stray near 3C.
 #
 # ## 5. Which method is best?
 #
@@ -345,8 +345,9 @@ plots.explore(
 # <details><summary>What you should see</summary>
 #
 # At 1 mm a bin holds about 40 particles, and the stress is ragged. By 6 mm it is smooth and the mean still looks
-# right, but the top-hat stress is already far too *high*. The Gaussian bin reaches further, so it goes wrong a little
-# sooner. The polynomial is the noisiest at 1 mm, since it has six coefficients to find, and is still good at 8 mm.
+# right, but the top-hat stress is already 20 to 40 % too *high*. The Gaussian bin reaches further, so it goes wrong
+# sooner. The polynomial's mean is the noisiest at 1 mm, since it has six coefficients to find, but it does not inflate the
+# stress. At 8 mm it only begins to flatten the peaks.
 # </details>
 #
 # Now measure it, over the whole window. The error is the norm of the difference from the truth over the norm of the truth.
@@ -396,8 +397,8 @@ for name, (of_mean, of_stress) in best.items():
 # too large for the stresses. The table gives each bin its best, which we could find only because we know the answer. The
 # regression was told nothing. It beats the best top-hat and Gaussian bins, and is level with the best polynomial ones, or a little ahead.
 #
-# For the mean nobody gets much below 1 %. That is the error of the record itself: its 1000 snapshots hold only so many
-# eddies, and no treatment of the particles can add more.
+# For the mean nobody gets much below 1 %. That is the error of the record itself, and PIV of the same 1000 snapshots has
+# it too: they hold only so many eddies, and no treatment of the particles can add more.
 #
 # ## 6. Break it
 #

@@ -8,6 +8,7 @@ found by looking at the answer. Binless statistics run at their defaults.
 
 import argparse
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,10 @@ def resampled_case(grid):
     """150 particles from each snapshot of a grid, whose own statistics are the truth."""
     truth = turbulence.gridded_statistics(grid)
     return data.sample_particles(grid, 150, seed=0), grid.axes, truth.mean, truth.stress
+
+
+def window(case):
+    return rbf.Box(*np.transpose([axis[[0, -1]] for axis in case[1]]))
 
 
 def errors(stats, mean, stress):
@@ -73,6 +78,13 @@ def held_out(ptv):
     return ptv.take(tenth % 5 != 2), ptv.take(tenth % 5 == 2)
 
 
+def flux_basis(ptv):
+    """1000 bases on particles drawn by their speed, since a slow one is recorded more often."""
+    speed = np.linalg.norm(ptv.values, axis=1)
+    points = np.random.default_rng(0).choice(ptv.points, 100_000, p=speed / speed.sum())
+    return rbf.clustered_basis(rbf.Box(ptv.lower, ptv.upper), points, 100)
+
+
 def prediction_error(predicted, unseen):
     return np.sqrt(np.mean(np.sum((predicted - unseen.values) ** 2, axis=1)))
 
@@ -96,7 +108,7 @@ def table(title, case):
         least, sizes = best_bins(case, method)
         cells = [f"{100 * e:.2f} % at {size:.1f} mm" for e, size in zip(least, sizes, strict=True)]
         print(f"| {method} bins | {cells[0]} | {cells[1]} |", flush=True)
-    domain = rbf.Box(*np.transpose([axis[[0, -1]] for axis in case[1]]))
+    domain = window(case)
     regular = rbf.regular_basis(domain, 700)
     for name, basis, options in [
         ("regular basis", regular, {}),
@@ -113,14 +125,21 @@ def orifice_table(ptv):
     print(f"\nOrifice: {len(unseen.points):,} vectors held out\n")
     print("| Method | Error (mm/s) |\n|---|---|")
     print(f"| one mean vector | {1e3 * prediction_error(seen.values.mean(axis=0), unseen):.1f} |")
-    for size in (0.25, 0.35, 0.5, 0.7, 1.0):
+    for size in (0.18, 0.25, 0.3, 0.35, 0.5, 1.0):
         error = binned_prediction_error(seen, unseen, size / 1e3)
         print(f"| top-hat bins of {size} mm | {1e3 * error:.1f} |", flush=True)
-    for per_basis in (500, 200):
-        basis = rbf.clustered_basis(rbf.Box(ptv.lower, ptv.upper), seen.points, per_basis)
-        stats = turbulence.binless_statistics(seen, basis, progress=False)
+    by_flux = flux_basis(seen)
+    by_count = rbf.clustered_basis(by_flux.domain, seen.points, len(seen.points) / 1000)
+    shuffled = replace(seen, times=np.random.default_rng(0).permutation(seen.times))
+    for name, vectors, basis, options in [
+        ("bases by speed", seen, by_flux, {}),
+        ("bases by speed, times shuffled", shuffled, by_flux, {}),
+        ("bases by speed, `max_condition=1e11`", seen, by_flux, {"max_condition": 1e11}),
+        ("bases by density", seen, by_count, {}),
+    ]:
+        stats = turbulence.binless_statistics(vectors, basis, progress=False, **options)
         error = prediction_error(stats.mean(unseen.points), unseen)
-        print(f"| binless, {len(basis)} clustered bases | {1e3 * error:.1f} |", flush=True)
+        print(f"| binless, {name} | {1e3 * error:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

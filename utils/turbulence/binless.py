@@ -115,7 +115,8 @@ def binless_statistics(
         Every vector without NaN counts once. Without times, keep the rows in the order of
         recording, so that the vectors of one snapshot or track are left out together.
     basis : GaussianBasis
-        For both the mean and the stresses. Give each basis function a hundred vectors or more.
+        For both the mean and the stresses. Give each basis function a hundred vectors or more,
+        and irregular centres an `overlap` of 0.9, or they cannot follow the flow at the edges.
     alpha, max_condition : float, optional
         A fixed ridge on the weights instead, for both, as in `rbf.fit`.
     n_groups : int
@@ -248,7 +249,7 @@ def _checked(
     elif n_groups > 1 and n < n_groups * len(basis):
         warnings.warn(
             f"a group has about {n // n_groups} vectors for {len(basis)} bases, so the ridge "
-            "decides its fit and biases the mean: use fewer groups",
+            "decides its fit, and the mean may be poor: use fewer groups",
             stacklevel=3,
         )
     return ptv

@@ -36,7 +36,7 @@ class Direct:
         return table.T @ table
 
     def project(self, table: Any, f: Array) -> Array:
-        return table.T @ f
+        return (f.T @ table).T
 
     def evaluate(self, table: Any, coefficients: Array) -> Array:
         return table @ coefficients

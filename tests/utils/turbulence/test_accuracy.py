@@ -8,7 +8,7 @@ from utils import rbf, turbulence
 
 def assert_binless_beats_the_best_bins(case):
     bins, _ = accuracy.best_bins(case, "top-hat", steps=range(-1, 10))
-    basis = rbf.regular_basis(rbf.Box(case[0].lower, case[0].upper), 700)
+    basis = rbf.regular_basis(accuracy.window(case), 700)
     assert (accuracy.binless_errors(case, basis) < bins).all()  # the mean, and the stresses
 
 
@@ -24,9 +24,8 @@ def test_on_unseen_stretches_of_the_measured_3d_tracks(measured):
     ptv = accuracy.read_orifice(measured)
     assert len(ptv.points) == 383_433
     seen, unseen = accuracy.held_out(ptv)
-    basis = rbf.clustered_basis(rbf.Box(ptv.lower, ptv.upper), seen.points, 500)
-    stats = turbulence.binless_statistics(seen, basis)
-    bins = [accuracy.binned_prediction_error(seen, unseen, s) for s in (0.35e-3, 0.5e-3, 0.7e-3)]
+    stats = turbulence.binless_statistics(seen, accuracy.flux_basis(seen))
+    bins = [accuracy.binned_prediction_error(seen, unseen, s) for s in (0.18e-3, 0.25e-3, 0.35e-3)]
     assert np.argmin(bins) == 1
     assert accuracy.prediction_error(stats.mean(unseen.points), unseen) <= bins[1]
     assert np.isfinite(stats.stress(unseen.points[::100])).all()
