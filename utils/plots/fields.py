@@ -127,7 +127,7 @@ def _plane(
     axis = grid.axes[2]
     k = np.abs(axis - (np.median(axis) if z is None else z)).argmin()
     mask = None if grid.mask is None else grid.mask[:, :, k]
-    flat = {}
+    flat: dict[str, Any] = {}
     for title, panel in panels.items():
         if isinstance(panel, tuple):
             flat[title] = panel
