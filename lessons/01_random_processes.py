@@ -58,8 +58,8 @@ plots.lines(t, {f"run {r + 1}": runs[:, r] for r in range(4)}, xlabel="time (s)"
 # $$du = \kappa\,(\theta - u)\,dt + \sigma\,dW.$$
 #
 # The first term, the *drift*, is a spring that pulls $u$ towards $\theta$ at the rate $\kappa$. The second,
-# the *diffusion*, is a hail of random kicks of strength $\sigma$. Here $\kappa = 1.2$ s⁻¹, $\theta = 3$ m/s
-# and $\sigma = 0.5$ (m/s)/√s.
+# the *diffusion*, is a hail of random kicks $dW$, of strength $\sigma$. Here $\kappa = 1.2$ s⁻¹,
+# $\theta = 3$ m/s and $\sigma = 0.5$ (m/s)/√s.
 #
 # Independent kicks add their variances, not their sizes. Over a step $\Delta t$ their sum therefore grows
 # as $\sqrt{\Delta t}$, which gives the *Euler–Maruyama* scheme
@@ -240,9 +240,10 @@ plots.running_statistics(results, truths, "number of runs")
 # $1/\sqrt{n_r}$, so **one more digit costs a hundred times the data**. The early step converges sooner only
 # because its spread is smaller: 0.15 m/s against 0.32 m/s.
 #
-# In *relative* terms the second moment is the costly one. At 7 s, 100 runs give the mean to 1 %, the
-# standard deviation to 7 % and the variance to 14 %. That is why Reynolds stresses need far more data than
-# a mean flow.
+# In *relative* terms the spread is the costly one. At 7 s, 100 runs give the mean to 1 %, the standard
+# deviation to 7 % and the variance to 14 %. Covariances are as slow: the error of $R$ is about
+# $(1 - R^2)/\sqrt{n_r}$, which is the scatter of 0.07 that 100 runs gave in section 3. That is why Reynolds
+# stresses, the covariances of velocity, need far more data than a mean flow.
 #
 # ### Explore
 #
@@ -386,13 +387,13 @@ fig
 # which is $1/\kappa = 0.83$ s here. In practice we stop at the first zero crossing, since the tail is
 # noise.
 #
-# Samples closer than that repeat each other. A record of length $T \gg T_I$ is worth only
+# Samples closer than $T_I$ repeat each other. A record of length $T \gg T_I$ is worth only
 #
 # $$n_\text{eff} = \frac{T}{2\,T_I}$$
 #
 # independent samples, however fast you sample it, and the error of its mean is $s/\sqrt{n_\text{eff}}$.
 # `signals.convergence` estimates this from the record. To see whether its error bars are honest, we make
-# 200 records of 200 s and count how many hold the true mean within two standard errors.
+# 200 records of 200 s at 20 Hz, and count how many hold the true mean within two standard errors.
 
 # %%
 print(f"integral time scale of the long record: {signals.integral_time_scale(record, fs):.2f} s")

@@ -59,9 +59,9 @@ plots.lines(1000 * wake.times[:75], traces, xlabel="time (ms)", ylabel="u (m/s)"
 # ## 1. One number is not enough
 #
 # Call the two signals $u$ and $v$ (here both are streamwise velocities), and their fluctuations about the
-# mean $u'$ and $v'$. The *covariance* is the time average of $u'v'$. Dividing it by both standard
-# deviations gives the *correlation* $R$, from $-1$ to $1$. We can also delay the second signal by a lag
-# $\tau$:
+# mean $u'$ and $v'$. The *covariance* is the time average $\langle u'v'\rangle$. Dividing it by the
+# standard deviations $s_u$ and $s_v$ gives the *correlation* $R$, from $-1$ to $1$. We can also delay the
+# second signal by a lag $\tau$:
 #
 # $$C_{uv}(\tau) = \left\langle u'(t)\,v'(t + \tau)\right\rangle, \qquad R_{uv}(\tau) = \frac{C_{uv}(\tau)}{s_u\,s_v}.$$
 
@@ -96,8 +96,8 @@ plots.lines(1000 * lagged.lags[near], {"R": lagged.values[near]}, xlabel="lag τ
 # with $j^2 = -1$. The factor 2 folds the negative frequencies onto the positive ones, which makes the
 # spectrum *one-sided*. So $S_{uu}\,df$ is the part of the variance that lies in a band of width $df$.
 #
-# For $n$ samples the same relation says that the PSD is the squared modulus of the discrete Fourier
-# transform:
+# For $n$ samples taken at the rate $f_s$, the same relation says that the PSD is the squared modulus of the
+# discrete Fourier transform:
 #
 # $$U(f_m) = \sum_{k=0}^{n-1} u'[k]\,e^{-2\pi j m k/n}, \qquad S_{uu}(f_m) \approx \frac{2\,|U(f_m)|^2}{n f_s},
 # \qquad f_m = \frac{m f_s}{n}.$$
@@ -110,21 +110,23 @@ plots.lines(1000 * lagged.lags[near], {"R": lagged.values[near]}, xlabel="lag τ
 process = signals.OrnsteinUhlenbeck(kappa=200.0, theta=0.0, sigma=20.0, start=None)
 noise = process.sample(np.arange(30_000) / fs, 1)[:, 0]
 
+
+def periodogram(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The frequencies above zero, and the formula above at each."""
+    return np.fft.rfftfreq(len(u), 1 / fs)[1:], 2 * np.abs(np.fft.rfft(u)[1:]) ** 2 / (len(u) * fs)
+
+
+welch = signals.psd(noise, fs, block_size=512)
+f = welch.frequencies[2:]  # removing each block's mean lowers the first two bins
+short = {"periodogram of 1500 samples": periodogram(noise[:1500])}
+long = {"periodogram of 30000 samples": periodogram(noise), "Welch's method": welch.density[2:]}
+
+# %%
 fig, axes = plots.figure(1, 2, sharey=True)
-axis = {
-    "xlabel": "frequency (Hz)",
-    "ylabel": "PSD ((m/s)²/Hz)",
-    "yscale": "log",
-    "ylim": (1e-6, 0.3),
-}
-for ax, n in zip(axes, (1500, 30_000), strict=True):
-    f = np.fft.rfftfreq(n, 1 / fs)[1 : n // 6]  # up to 500 Hz
-    periodogram = 2 * np.abs(np.fft.rfft(noise[:n])[1 : n // 6]) ** 2 / (n * fs)
-    curves = {f"periodogram of {n} samples": periodogram}
-    if n == 30_000:
-        averaged = signals.psd(noise, fs, block_size=512)
-        curves["Welch's method"] = averaged.frequencies[2:86], averaged.density[2:86]
-    plots.lines(f, curves, reference={"truth": process.psd(f)}, ax=ax, **axis)
+for ax, curves in zip(axes, (short, long), strict=True):
+    plots.lines(f, curves, reference={"truth": process.psd(f)}, ax=ax, xlabel="frequency (Hz)")
+    ax.set(ylabel="PSD ((m/s)²/Hz)", yscale="log", xlim=(0, 500), ylim=(1e-6, 0.3))
+    ax.legend(loc="upper right", fontsize="small")
 fig
 
 
@@ -189,9 +191,10 @@ print(f"area {spectrum.density.sum() * step:.1f} m²/s², variance {p2.var():.1f
 # %% [markdown]
 # Both wake probes have one sharp peak, far above a broad floor of turbulence. That is the vortex shedding.
 # It falls in the bin at 463 Hz; the simulated wake sheds at 459 Hz on average, less than one 5.9 Hz bin
-# away, and the lecture finds about 440 Hz in this second of the measurement. The Strouhal number is close
-# to 0.2, as usual for a cylinder. P1 has far less power: in the simulation its flat floor is mostly
-# measurement noise. The area under a PSD should match the variance: always check that it does.
+# away, and the lecture finds about 440 Hz in this second of the measurement. The *Strouhal number*,
+# frequency times diameter over stream speed, is close to 0.2, as usual for a cylinder. P1 has far less
+# power: in the simulation its flat floor is mostly measurement noise. The area under a PSD should match the
+# variance: always check that it does.
 #
 # ### Explore
 #
@@ -297,8 +300,8 @@ print(f"noise floor {link.threshold:.2f}")
 # Away from the peak the coherence is ragged, and much of it is under the noise floor. The phases of those
 # bins are drawn in grey, and cannot be trusted. Do not read much into one bin above the floor either: of
 # 257, about 13 get there by chance. The simulated wake shows two more real links. One is the third harmonic
-# of the shedding, near 1380 Hz. The other is the band below 700 Hz, where the phase falls steadily with
-# frequency: the mark of a delay, as section 4 explains.
+# of the shedding, near 1380 Hz. The other is the band below 700 Hz, where the phase falls steadily from
+# $\pi$. The fall marks a delay (section 4). It starts at $\pi$ because the probes are on opposite sides.
 #
 # How far does the link reach? We compare P2 with every point behind the cylinder, at the shedding
 # frequency.
@@ -320,8 +323,8 @@ plots.maps(
 # %% [markdown]
 # Most of the wake keeps time with P2: shedding is one oscillation of the whole flow. The link fades towards
 # the free stream, and also along the axis, where $u$ feels the vortices of both sides alike and so hardly
-# oscillates at this frequency. The phase map shows a wave along $x$, with a sign that flips across the
-# axis.
+# oscillates at this frequency. The map of $\cos\varphi$ shows a wave along $x$, with a sign that flips
+# across the axis.
 #
 # ## 4. From phase to speed
 #

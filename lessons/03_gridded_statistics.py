@@ -68,8 +68,9 @@ plots.maps(grid, panels, f"u ({grid.units.velocity})")
 # = -\nabla\langle p\rangle + \mu\nabla^2\langle\mathbf{u}\rangle - \rho\,\nabla\cdot\mathbf{R},
 # \qquad R_{ij} = \langle u_i'\,u_j'\rangle.$$
 #
-# The *Reynolds stress tensor* $\mathbf{R}$ is the covariance matrix of the velocity's components at one point.
-# It is all that the mean flow feels of the turbulence. From the $n$ valid vectors at that point,
+# Here $\rho$ is the density, $p$ the pressure and $\mu$ the viscosity. The *Reynolds stress tensor*
+# $\mathbf{R}$ is the covariance matrix of the velocity's components at one point. It is all that the mean
+# flow feels of the turbulence. From the $n$ valid vectors at that point,
 #
 # $$\langle\mathbf{u}\rangle = \frac{1}{n}\sum_k \mathbf{u}_k, \qquad
 # \mathbf{R} = \frac{1}{n-1}\sum_k \mathbf{u}_k'\,\mathbf{u}_k'^{\,T}.$$
@@ -211,7 +212,8 @@ for name, point in probes.items():
 # \mathrm{III} = -\lambda_1\lambda_2\,(\lambda_1 + \lambda_2),$$
 #
 # which do not change if you turn the camera. No variance is negative, so no $\lambda_i$ is below $-1/3$. That
-# confines every *realisable* state to a curved triangle in the (III, II) plane:
+# confines every *realisable* state to a curved triangle in the (III, II) plane. Its corners are named by
+# how many components fluctuate:
 #
 # | Place | Eigenvalues of $\mathbf{A}$ | The cloud is |
 # |---|---|---|
@@ -378,9 +380,9 @@ plots.lines(y, curves, reference=truth, ax=right, xlabel="y (mm)", ylabel="‚ü®u‚
 
 # %% [markdown]
 # On this line one vector in eight is missing in the core. Counted as zeros, they lower the mean by an eighth,
-# which you might overlook. But each is also a "fluctuation" as large as $U$ itself. A share $p$ of them adds
-# $p(1-p)\langle u\rangle^2$ to the variance, and the calm core now has over four times the true peak of
-# the shear layers. **Second moments are far less forgiving than means.**
+# which you might overlook. But each is also a "fluctuation" as large as $U$ itself. A share $q$ of them
+# adds $q(1-q)\langle u\rangle^2$ to the variance, and the calm core now has over four times the true peak
+# of the shear layers. **Second moments are far less forgiving than means.**
 #
 # ### The component that we never measured
 #

@@ -41,7 +41,7 @@ SOURCE = "simulated"  # "measured" downloads the lecture's PIV of a cylinder wak
 
 # %% [markdown]
 # The flow is the wake of a 5 mm cylinder, sampled at 3 kHz while the stream slows from 12 to 8 m/s. The
-# numbers quoted in the text are those of the simulated wake. With the measured one, check in this first
+# modes and numbers in the text are those of the simulated wake. With the measured one, check in this first
 # figure that `SNAPSHOTS` spans the whole change, and move it if not.
 
 # %%
@@ -246,9 +246,10 @@ check("9.3", multiscale_basis)
 #
 # ## 4. The two regimes, apart
 #
-# `modal.mpod` does all three steps, and scales each $\psi_r$ to a mean square of one. It differs from your
-# filter in one way. The FFT joins the end of the record to its start, which here would be a jump from 8 to
-# 12 m/s. By default `mpod` mirrors the record at its ends instead.
+# `modal.mpod` filters $\mathbf{K}$, assembles the basis and projects the flow. It scales each $\psi_r$ to a
+# mean square of one. Its filter differs from yours in one way. The FFT joins the end of the record to its
+# start, which here would be a jump from 8 to 12 m/s. By default `mpod` mirrors the record at its ends
+# instead.
 
 # %%
 fields = {"gridded": grid, "meshless": fitted}
@@ -275,9 +276,10 @@ plots.mode_shapes(grid, mpod, [early, late])
 
 
 # %% [markdown]
-# The particles give the same modes as the grid, with amplitudes that agree to 0.01 m/s or so. And the early
-# and the late mode have almost the same shape, which confirms why the POD could not part them: its spatial
-# modes must be orthogonal, while the mPOD asks that only of the temporal ones.
+# The maps show the cross-stream velocity $v$. The particles give the same modes as the grid, with
+# amplitudes that agree to 0.01 m/s or so. And the early and the late mode have almost the same shape, which
+# confirms why the POD could not part them: its spatial modes must be orthogonal, while the mPOD asks that
+# only of the temporal ones.
 #
 # There is a price. The mPOD needs five modes for the energy that the POD holds in three. We have given up
 # the shortest description for one that we can read.

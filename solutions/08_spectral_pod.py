@@ -23,8 +23,8 @@ from utils import GriddedField, data, modal, plots, rbf
 SOURCE = "simulated"  # "measured" downloads the lecture's PIV of a cylinder wake
 
 # %% [markdown]
-# The flow is the wake of a 5 mm cylinder in a steady 12 m/s stream: 1000 snapshots at 3 kHz. The numbers
-# quoted in the text are those of the simulated wake. The POD writes its fluctuation as
+# The flow is the wake of a 5 mm cylinder in a steady 12 m/s stream: 1000 snapshots at 3 kHz. The modes and
+# numbers in the text are those of the simulated wake. The POD writes its fluctuation as
 # $\sum_r \sigma_r\,\boldsymbol{\phi}_r(\mathbf{x})\,\psi_r(t)$, with amplitudes $\sigma_r$, spatial modes
 # $\boldsymbol{\phi}_r$ and temporal modes $\psi_r$. Here are two of the temporal modes.
 
@@ -62,8 +62,9 @@ fitted
 # \hat{\mathbf{w}}(f_m) = \frac{1}{n_t}\sum_{k=0}^{n_t-1}\mathbf{w}(t_k)\,e^{-2\pi \mathrm{j}\,mk/n_t},
 # \qquad f_m = \frac{m f_s}{n_t},$$
 #
-# with $f_s$ the sampling rate. The energy at one frequency is the mean of $|\hat{u}|^2$ over the domain.
-# The Gaussians overlap, so this is not the sum of the squared weights. It is
+# for $n_t$ snapshots taken at the rate $f_s$, with $\mathbf{w}$ the vector of all $n_b$ weights and
+# $\mathrm{j}^2 = -1$. The energy at one frequency is the mean of $|\hat{u}|^2$ over the domain. The
+# Gaussians overlap, so this is not the sum of the squared weights. It is
 #
 # $$E_m = \hat{\mathbf{w}}(f_m)^H\,\mathbf{I}\,\hat{\mathbf{w}}(f_m),$$
 #
@@ -123,11 +124,12 @@ plots.wave_shapes(grid, fourier, [shedding, 2 * shedding])
 
 # %% [markdown]
 # The two spectra show the same three peaks: the shedding and two of its harmonics. Above 1 kHz the
-# meshless one is lower, because fast fluctuations are also small, and 200 Gaussians smooth them.
+# meshless one is lower, because fast fluctuations come from small eddies, and 200 Gaussians smooth them.
 #
-# Each mode is complex, and the maps show its real part; the imaginary part is the same wave moved by a quarter of a wavelength.
-# In $v$, the shedding mode is symmetric about the axis. At twice the frequency the wave is half as long and
-# antisymmetric. The particles give the same shapes as the grid.
+# Each mode is complex, and the maps show its real part; the imaginary part is the same wave moved by a
+# quarter of a wavelength. In the cross-stream velocity $v$, the shedding mode is symmetric about the axis.
+# At twice the frequency the wave is half as long and antisymmetric. The particles give the same shapes as
+# the grid.
 #
 # The DFT loses nothing, and `.reconstruct()` inverts it. But it has two faults. Real shedding is not a
 # perfect clock, so one phenomenon is smeared over several neighbouring modes. And each mode comes from one
@@ -219,9 +221,9 @@ for name, modes in {"POD": pod, **sieber}.items():
 #
 # ### Explore
 #
-# **Predict first.** As the filter grows from nothing to the whole record, which changes sooner, mode 1 or
-# mode 7? Does the amplitude of mode 1 rise or fall? These are the meshless modes, with the periodic boundary
-# of your task.
+# **Predict first.** As the filter's length $N$ grows from nothing to the whole record, which changes
+# sooner, mode 1 or mode 7? Does the amplitude of mode 1 rise or fall? These are the meshless modes, with
+# the periodic boundary of your task.
 
 
 # %%
@@ -236,12 +238,13 @@ plots.explore(show_filter, length=plots.slider("filter length", [0, 10, 30, 100,
 # %% [markdown]
 # <details><summary>What you should see</summary>
 #
-# Mode 7 changes at once. With no filter it is a mixture of eddies and the harmonic at 1380 Hz, and a length
-# of 10 already removes the harmonic. Mode 1 keeps its amplitude until the filter is longer than the time
-# for which the shedding keeps its phase. Then it falls, from 1.32 to 1.07 m/s: each mode can hold less and
-# less of a wandering oscillation, and other modes must take the rest. At 300, mode 7 has become one of
-# those. It is largest at the two ends, where the periodic boundary joins vortices that are out of step. At
-# 1000 both modes are sinusoids, and this is the DFT.
+# Mode 7 changes at once. With no filter it is the harmonic at 1380 Hz mixed with eddies. (The grid's mode 7
+# had less of the harmonic: modes of nearly equal energy mix easily.) A length of 10 already removes that
+# peak. Mode 1 keeps its amplitude until the filter is longer than the time for which the shedding keeps its
+# phase. Then it falls, from 1.32 to 1.07 m/s: each mode can hold less and less of a wandering oscillation,
+# and other modes must take the rest. At 300, mode 7 has become one of those. It is largest at the two ends,
+# where the periodic boundary joins vortices that are out of step. At 1000 both modes are sinusoids, and
+# this is the DFT.
 # </details>
 #
 # ## 3. Towne's SPOD: one POD at each frequency
@@ -315,10 +318,10 @@ plots.wave_shapes(grid, towne, [shedding, 1.5 * shedding, 2 * shedding])
 # %% [markdown]
 # At the shedding frequency, mode 1 stands more than a hundred times above mode 2 and holds 99 % of the
 # energy. Every block shows the same shape, so this is a *coherent structure*. The harmonics have a gap too.
-# Between the peaks, the modes lie close together, and mode 2 is mostly within the shaded 95 % interval of
-# mode 1. The map near 700 Hz is still a wave, since anything carried by the stream has a wavelength set by
-# its frequency. But it is ragged, and holds only a third of the energy there. The DFT gave us one shape at
-# each frequency. Now we also know how far to trust it.
+# Between the peaks, the modes lie close together, and mode 2 is near the lower edge of the shaded 95 %
+# interval of mode 1. The map near 700 Hz is still a wave, since anything carried by the stream has a
+# wavelength set by its frequency. But it is ragged, and holds only a third of the energy there. The DFT
+# gave us one shape at each frequency. Now we also know how far to trust it.
 #
 # ## 4. One name, two methods
 #
@@ -372,8 +375,9 @@ plots.lines(
 #
 # Towne's method fails in another way. With $n_\text{blocks}$ blocks there are only $n_\text{blocks}$ modes
 # to share the energy, so the first holds at least $1/n_\text{blocks}$ of it, whatever the truth. With two
-# blocks, pure noise is 60 % "coherent". With the 14 that we used on the wake it is 12 %. That is the level
-# against which to judge the wake's 99 % and 30 %, and it falls only as you add blocks.
+# blocks, pure noise is 60 % "coherent". With the 14 that we used on the wake it is 12 %. Judge the wake's
+# 99 % and 30 % against at least that level: smooth eddies have fewer shapes to choose from than this noise,
+# and score higher by chance. It falls only as you add blocks.
 #
 # ## Summary
 #
@@ -397,7 +401,8 @@ plots.lines(
 #
 # 1. Shuffling permutes the rows and columns of $\mathbf{K}$ alike, which leaves its eigenvalues, and so the
 #    POD's amplitudes, unchanged. But it scrambles the diagonals. Smoothing then averages unrelated entries
-#    away, and Sieber's leading amplitudes collapse: his method uses the order of the snapshots.
+#    away, and Sieber's leading amplitudes fall, the further the longer the filter: his method uses the
+#    order of the snapshots.
 # 2. A block must last 1 / (5 Hz) = 0.2 s, and 30 blocks that overlap by half span 15.5 block lengths, so
 #    3.1 s. A faster camera raises the highest frequency, and does nothing for the resolution or the averaging.
 # 3. At 4 × 460 = 1840 Hz it is above half the sampling rate, so it folds back to 3000 − 1840 = 1160 Hz. No

@@ -26,7 +26,7 @@ SOURCE = "simulated"  # "measured" downloads the lecture's PIV of a cylinder wak
 
 # %% [markdown]
 # The flow is the wake of a 5 mm cylinder in a steady 12 m/s stream, sampled at 3 kHz. We learn from 600
-# snapshots and hide the next 300, to test the forecast. The numbers quoted in the text are those of the
+# snapshots and hide the next 300, to test the forecast. The modes and numbers in the text are those of the
 # simulated wake.
 #
 # The POD sums up each snapshot in a few *coordinates* $a_r(t) = \sigma_r\psi_r(t)$, which say how much of
@@ -66,9 +66,10 @@ fitted
 # $$\mathbf{a}_{k+1} \approx \mathbf{A}\,\mathbf{a}_k, \qquad
 # \mathbf{A} = \arg\min \sum_k \lVert\mathbf{a}_{k+1} - \mathbf{A}\,\mathbf{a}_k\rVert^2.$$
 #
-# On the snapshots themselves, $\mathbf{A}$ would have 4260² entries, far more than 600 snapshots can
-# determine. On POD coordinates it has $n_r^2$, and $n_r$ is called the *rank*. Space has been integrated away
-# by the POD, so from here on it makes no difference whether the data were a grid or particles.
+# A snapshot holds 71 × 30 × 2 = 4260 numbers, so on the snapshots themselves $\mathbf{A}$ would have 4260²
+# entries, far more than 600 snapshots can determine. On POD coordinates it has $n_r^2$, and $n_r$ is called
+# the *rank*. Space has been integrated away by the POD, so from here on it makes no difference whether the
+# data were a grid or particles.
 #
 # ### Task 10.1: the propagator
 #
@@ -163,18 +164,18 @@ shedding = dmd["gridded"].frequencies[0]
 plots.wave_shapes(grid, dmd, [shedding, 2 * shedding])
 
 # %% [markdown]
-# The ten eigenvalues are five conjugate pairs, and the two panels on the right show the member with $f >
-# 0$. The strongest is the vortex shedding, at 460 Hz and almost on the unit circle. Two more are its
-# harmonics, near 920 and 1370 Hz. The maps show the real parts of the first two: the same street as in
-# lessons 6 and 8, but now with a frequency that was *fitted*, and not picked from the bins of an FFT. The
-# other two pairs decay within a few milliseconds. They are the model's attempt at random eddies. Grid and
-# particles agree on the frequencies and on the strong modes, and least on the growth rates of the weak
-# ones.
+# The ten eigenvalues, on the left with the unit circle, are five conjugate pairs. The other two panels show
+# the member with $f > 0$. The strongest is the vortex shedding, at 460 Hz and almost on the unit circle.
+# Two more are its harmonics, near 920 and 1370 Hz. The maps show the real parts of the first two: the same
+# street as in lessons 6 and 8, but now with a frequency that was *fitted*, and not picked from the bins of
+# an FFT. The other two pairs decay within a few milliseconds. They are the model's attempt at random
+# eddies. Grid and particles agree on the frequencies and on the strong modes, and least on the growth rates
+# of the weak ones.
 #
 # But why does the shedding decay, at 7 per second, when the real wake goes on for ever? Each vortex is born
 # a little early or late, so the phase wanders. The best guess of an oscillation whose phase is being
-# forgotten is one that fades. **In a steady flow, a decay rate measures the loss of predictability, not of
-# energy.**
+# forgotten is one that fades. **In a statistically steady flow, a decay rate measures the loss of
+# predictability, not of energy.**
 #
 # ## 3. A forecast
 #
@@ -317,10 +318,10 @@ plots.explore(
 # %% [markdown]
 # <details><summary>What you should see</summary>
 #
-# Least squares finds the frequency, but always makes the wave decay: at about 32 per second for a noise of
-# 0.3, and five times faster for 0.7. More snapshots change nothing, so this is a bias and not scatter. The
-# growth rate from total least squares does go to zero as the record grows. Its curve may still be too low
-# or too high, because the model is started from one noisy snapshot.
+# Least squares finds the frequency, but always makes the wave decay: at about 33 per second for a noise of
+# 0.3, and five times faster for 0.7. More snapshots hardly change that, so this is a bias and not scatter.
+# The growth rate from total least squares does go to zero as the record grows. Its curve may still be too
+# low or too high, because the model is started from one noisy snapshot.
 # </details>
 #
 # Least squares treats $\mathbf{a}_k$ as exact and blames every error on $\mathbf{a}_{k+1}$. But both are
@@ -373,7 +374,7 @@ plots.lines(centres, curves, reference=truth, xlabel="time (s)", ylabel="frequen
 # The single DMD reports 405 Hz, a frequency that the wake only passes through, and a decay that would wipe
 # out the street in a tenth of a second. It gives no warning: it is the best constant $\mathbf{A}$, for a
 # flow that has none. Over 50 ms the flow is nearly steady, and the windows follow the true frequency to
-# within 2 %. Before you trust an eigenvalue, check that the two halves of your record agree on it.
+# about 2 %. Before you trust an eigenvalue, check that the two halves of your record agree on it.
 #
 # ## Summary
 #
