@@ -441,12 +441,15 @@ print(f"found by the bin: {wide.stress[0, j, 0, 0] / speed**2:.3f}")
 
 # %%
 short, small = particles.select(range(200)), rbf.regular_basis(jet.domain, 200, overlap=0.9)
-for n_groups in (1, 10, 50, 200):
-    trial = turbulence.binless_statistics(short, small, max_condition=1e11, n_groups=n_groups)
-    each = len(short.points) / n_groups
-    print(
-        f"{each:6.0f} vectors a regression: error of the mean {errors(trial.on_grid(jet.axes))[0]:.1f} %"
-    )
+grouped = {
+    n: turbulence.binless_statistics(short, small, max_condition=1e11, n_groups=n)
+    for n in (1, 10, 50, 200)
+}
+
+# %%
+for n, trial in grouped.items():
+    error = errors(trial.on_grid(jet.axes))[0]
+    print(f"{len(short.points) / n:6.0f} vectors a regression: error of the mean {error:.1f} %")
 
 # %% [markdown]
 # With several vectors for each Gaussian in every regression, the order hardly matters. With 150 vectors for 200 Gaussians each fit swings
