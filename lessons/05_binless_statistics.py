@@ -135,7 +135,7 @@ plots.maps(grid, panels, "⟨u′u′⟩ / U²")
 # This is the least-squares fit of all the particles at once. The number that is nearest to many samples, in the
 # least-squares sense, is their mean. So the fit goes through the middle of the speckle, and the turbulence is its
 # residual. The sums also save memory: the ensemble's design matrix, for 750,000 particles and 3000 bases, would
-# take 18 GB, and their total takes 72 MB.
+# take 18 GB, while the sum of the $\boldsymbol{\Gamma}_k^T\boldsymbol{\Gamma}_k$ takes 72 MB.
 #
 # ### Task 5.2: the regression of the ensemble
 #
@@ -237,7 +237,8 @@ plots.maps(fine, panels, ["⟨u⟩ / U", "⟨v⟩ / U", "∂⟨u⟩/∂y × D / 
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# `np.column_stack([u * u, u * v, v * v])` takes the place of `values` in a second solve.
+# `np.column_stack([u * u, u * v, v * v])` takes the place of `values` in a second solve. To factorise only
+# once, call `cho_factor(matrix)`, then `cho_solve(factor, right_side)` twice.
 # </details>
 
 # %%
@@ -394,8 +395,9 @@ for name, (of_mean, of_stress) in best.items():
 
 # %% [markdown]
 # Each kind of bin has a best size, between noise on the left and blurring on the right, and the best size for the mean is
-# too large for the stresses. The table gives each bin its best, which we could find only because we know the answer. The
-# regression was told nothing. It beats the best top-hat and Gaussian bins, and is level with the best polynomial ones, or a little ahead.
+# too large for the stresses. The table gives each bin its best, which we could find only because we know
+# the answer. The regression got 400 Gaussians, and chose its ridge without the truth. It beats the best
+# top-hat and Gaussian bins, and is level with the best polynomial ones, or a little ahead.
 #
 # For the mean nobody gets much below 1 %. That is the error of the record itself, and PIV of the same 1000 snapshots has
 # it too: they hold only so many eddies, and no treatment of the particles can add more.
@@ -435,9 +437,10 @@ print(f"found by the bin: {wide.stress[0, j, 0, 0] / speed**2:.3f}")
 #
 # ### Averaging regressions that have too few particles
 #
-# In section 2 we dismissed the mean of the regressions. Here it is, with a weak, fixed ridge, as in the lecture.
-# `n_groups` splits 200 snapshots into runs, regresses each, and averages the weights: 1 is the ensemble, 200 is one regression
-# a snapshot, and anything between is a mix of the two.
+# In section 2 we dismissed the mean of the regressions. Here it is, with a weak ridge, as in the lecture:
+# just enough to hold the matrix's condition number to `max_condition`. `n_groups` splits 200 snapshots into
+# runs, regresses each, and averages the weights: 1 is the ensemble, 200 is one regression a snapshot, and
+# anything between is a mix of the two.
 
 # %%
 short, small = particles.select(range(200)), rbf.regular_basis(jet.domain, 200, overlap=0.9)
