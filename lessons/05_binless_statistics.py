@@ -294,7 +294,7 @@ plots.lumley(panels, intensity, "TI (%)", top=0.12)
 # %% [markdown]
 # The kinetic energy $k$ is half the trace of $\mathbf{R}$, and the intensity $\sqrt{2k/3}/U$ reaches 12 % in the shear
 # layers. The norm of the anisotropy $\mathbf{A} = \mathbf{R}/2k - \mathbf{1}/3$ is about 0.3 there, and small in the core.
-# Lumley's triangle gives the same verdict as PIV: **nearly isotropic turbulence in the core (3C), and rod-like turbulence
+# Lumley's triangle, coloured in both panels by the particles' intensity, gives the same verdict as PIV: **nearly isotropic turbulence in the core (3C), and rod-like turbulence
 # in the shear layers (the right edge)**, with lesson 3's caveat that assuming $\langle w'w'\rangle = \langle v'v'\rangle$
 # favours rods.
 #

@@ -22,7 +22,7 @@ def _euler(kappa: float, theta: float, sigma: float, dt: float, noise: Array) ->
 
 
 def _ensembles(rng: np.random.Generator) -> Iterator[Case]:
-    for n_t, n_r in [(4, 30), (6, 6), (7, 3), (1, 5)]:
+    for n_t, n_r in [(4, 30), (6, 6), (7, 3), (2, 5)]:
         yield (np.cumsum(rng.normal(2, 1, (n_t, n_r)), axis=0),)
 
 
