@@ -44,13 +44,15 @@ SOURCE = "simulated"  # "measured" downloads the lecture's own measurements
 
 # %% [markdown]
 # Both flows are **simulated** by default. They have the size and the defects of real measurements, need no
-# download, and come with something that no experiment has: the true answer. Each lesson has this one
-# `SOURCE` setting, and the numbers in its text are those of the simulation.
+# download, and come with something that no experiment has: the true answer. The `SOURCE` setting swaps in the
+# measurements of the von Karman Institute lecture that this course follows ("the lecture" from now on). The
+# numbers in the text are always those of the simulation.
 #
 # ## 1. A cylinder wake
 #
 # Air flows from left to right at 12 m/s past a cylinder 5 mm across, which sheds vortices from each side in
-# turn. The camera takes 3000 snapshots a second. Press ▶, or drag the slider.
+# turn. The camera takes 3000 snapshots a second, and we imitate PTV by reading each at 2000 random points. The
+# velocity is $u$ along $x$ and $v$ along $y$. Press ▶, or drag the slider.
 
 # %%
 wake_piv = data.cylinder_wake(range(14), source=SOURCE)
@@ -69,9 +71,10 @@ def show_wake(frame: int) -> plots.Plot:
 plots.animate(show_wake, n_frames=14)
 
 # %% [markdown]
-# Red fluid moves up and blue fluid down. The pattern travels downstream, and repeats after six or seven
-# snapshots. The record is *time-resolved*: each snapshot resembles the last, which is what spectra and modal
-# decompositions need. On the right the pattern is just as clear, but the dots are somewhere else each time.
+# Red fluid moves up and blue fluid down, and the grey patch is the cylinder. The pattern travels downstream,
+# and repeats after six or seven snapshots. The record is *time-resolved*: each snapshot resembles the last,
+# which is what spectra and modal decompositions need. On the right the pattern is just as clear, but the dots
+# are somewhere else each time.
 #
 # The two kinds of data live in two containers, which the whole course uses.
 

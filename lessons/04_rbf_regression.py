@@ -67,9 +67,9 @@ plots.maps(grid, panels, ["u (m/s)", "v (m/s)"], signed=[False, True])
 # \qquad u(\mathbf{x}) = \sum_{n=1}^{n_b} w_n\,\gamma_n(\mathbf{x}),$$
 #
 # where $\mathbf{x}_n$ is the *centre* and $c_n$ the *shape parameter*: the larger $c_n$, the narrower the
-# bump. We fix both in advance. Only the *weights* $w_n$ are unknown, and $u$ is linear in them. So at $n_p$
-# particles the sum is a matrix product, $\mathbf{u} = \boldsymbol{\Gamma}\mathbf{w}$, with the
-# $n_p \times n_b$ *design matrix*
+# bump. We fix both in advance. The set of bumps is the *basis*, and we count them as so many *bases*. Only the
+# *weights* $w_n$ are unknown, and $u$ is linear in them. So at $n_p$ particles the sum is a matrix product,
+# $\mathbf{u} = \boldsymbol{\Gamma}\mathbf{w}$, with the $n_p \times n_b$ *design matrix*
 #
 # $$\Gamma_{in} = \gamma_n(\mathbf{x}_i).$$
 #
@@ -99,9 +99,9 @@ def design_matrix(points: np.ndarray, centres: np.ndarray, shapes: np.ndarray) -
 check("4.1", design_matrix)
 
 # %% [markdown]
-# Where should the centres go? A *Halton sequence* fills a region of any shape evenly, with neither the
-# clumps of random points nor the preferred directions of a lattice. Each Gaussian is then made just wide
-# enough to be worth 0.8 at its nearest neighbour's centre. We call that value the *overlap*.
+# Where should the centres go? A *Halton sequence* is a fixed list of points that fills a region of any shape,
+# more evenly than random points do and without the preferred directions of a lattice. Each Gaussian is then
+# made just wide enough to be worth 0.8 at its nearest neighbour's centre. We call that value the *overlap*.
 
 # %%
 cylinder = rbf.Ball([0, 0], 2.5)
@@ -112,9 +112,9 @@ plots.bases(grid, {"400 Halton bases": basis})
 
 
 # %% [markdown]
-# Each circle marks where a Gaussian has fallen to one half. They are 2 to 3 mm in radius, typically, and
-# every point lies under several. That sets the resolution: the sum can draw a 10 mm vortex, but not a
-# layer 1 mm thick. With 2000 particles there are five for each unknown weight.
+# Each circle marks where a Gaussian has fallen to one half. They are about 2 mm in radius, and every point lies
+# under several. That sets the resolution: the sum can draw a 10 mm vortex, but not a layer 1 mm thick. With
+# 2000 particles there are five for each unknown weight.
 #
 # ## 2. Finding the weights
 #
@@ -160,8 +160,9 @@ check("4.2", ridge_weights)
 
 # %% [markdown]
 # `rbf.fit` solves these equations, and returns a field that you can call at any points. Unless you give it
-# $\alpha$, it picks the value that makes the particles most probable, and it shrinks the field towards the
-# mean velocity rather than towards zero. Here we evaluate the result on a grid finer than the data.
+# $\alpha$, it estimates one from the data (the most likely, if weights and noise are both Gaussian), and it
+# shrinks the field towards the mean velocity rather than towards zero. Here we evaluate the result on a grid
+# finer than the data.
 
 # %%
 fitted = rbf.fit(first, basis)
@@ -219,9 +220,9 @@ check("4.3", vorticity)
 # Mind the units. With $x$ in mm and $u$ in m/s your function returns (m/s)/mm, which is 1000 s⁻¹. The
 # fields of `utils` carry their units, and convert for you.
 #
-# Is the result right? A measurement cannot tell us, so from here to section 5 we use the simulated wake
-# whatever `SOURCE` says, because its true velocity is known everywhere. Its particles carry noise of
-# 0.15 m/s on each component.
+# Is the result right? A measurement cannot tell us, so until section 6 we use the simulated wake whatever
+# `SOURCE` says, because its true velocity is known everywhere. Its particles carry noise of 0.15 m/s on each
+# component.
 
 # %%
 wake = data.WakeModel(seed=0)
@@ -238,15 +239,16 @@ plots.maps(frame, panels, "vorticity (1/s)", signed=True, limits=(-10000, 10000)
 # %% [markdown]
 # The vortices of the street are in the right places, with the right signs and about the right strength:
 # clockwise (blue) above the axis and anticlockwise (red) below. The smallest eddies are gone, and the thin
-# layers on the cylinder are smeared into ripples. A derivative magnifies small scales, so it shows the
-# limits of a basis sooner than the velocity does.
+# layers on the cylinder have false ripples beside them. The speck near $x = 12$ mm is false too: two centres
+# almost coincide there, so their Gaussians are very narrow. A derivative magnifies small scales, so it shows
+# the limits of a basis sooner than the velocity does.
 #
 # ## 4. Put the Gaussians where they are needed
 #
-# The error is not spread evenly, so the bases should not be either. *Clustered* collocation groups the
-# particles by k-means and puts a Gaussian on each group, so that none is left without data. It can have
-# several levels, each with its own group size and region. We stay within the same budget of 400 bases:
-# one for every 7 particles everywhere, and a second level of one for every 1.5 near the cylinder.
+# The error is not spread evenly, so the bases should not be either. A *clustered* basis sorts the particles
+# into groups of neighbours (by k-means) and puts a Gaussian on each group, so that none is left without data.
+# It can have several levels, each with its own group size and region. We stay within the same budget of 400
+# bases: one for every 7 particles everywhere, and a second level of one for every 1.5 near the cylinder.
 
 # %%
 truth = wake.velocity(frame.points, times=[0.0])[0]
@@ -284,16 +286,17 @@ plots.maps(
 # %% [markdown]
 # The Halton basis makes its largest errors round the cylinder, where the velocity rises from zero to more
 # than the free stream within 2 mm. The small Gaussians of the second level follow that layer, and the
-# r.m.s. error falls from 0.7 to 0.4 m/s with fewer unknowns.
+# r.m.s. error falls from 0.6 to 0.4 m/s with fewer unknowns.
 #
 # ### Explore
 #
 # **Predict first.** With 400 bases, what will the field look like when the overlap is 0.3? Will 800 bases
 # beat 400? And does the answer to that depend on the ridge?
 #
-# The last slider sets the ridge as the lecture does, by the condition number that it allows:
-# $\alpha = \lambda_{\max}/\kappa$, where $\lambda_{\max}$ is the largest eigenvalue of
-# $\boldsymbol{\Gamma}^T\boldsymbol{\Gamma}$. A large $\kappa$ is a *weak* ridge.
+# The last slider sets the ridge as the lecture does, by the *condition number* $\kappa$ that it allows, the
+# ratio of the matrix's largest eigenvalue to its smallest: $\alpha = \lambda_{\max}/\kappa$, where
+# $\lambda_{\max}$ is the largest eigenvalue of $\boldsymbol{\Gamma}^T\boldsymbol{\Gamma}$. A large $\kappa$ is
+# a *weak* ridge.
 
 # %%
 def show_fit(n_bases: int, overlap: float, exponent: int) -> plots.Plot:
@@ -315,9 +318,10 @@ plots.explore(
 # <details><summary>What you should see</summary>
 #
 # At an overlap of 0.3 the field sags between the centres, like a mattress, because the bumps cannot add up
-# to a constant. At 0.99 they are so wide that the detail is lost unless the ridge is very weak. At an overlap
-# of 0.8 and $\kappa = 10^6$, 800 bases do beat 400. With $\kappa = 10^{12}$ both are worse, mostly at the
-# edges, where few particles hold the Gaussians down.
+# to a constant. At 0.99 they are so wide that the detail is lost, and a very weak ridge brings back only some
+# of it. At an overlap of 0.8 and $\kappa = 10^6$, 800 bases do beat 400. With $\kappa = 10^{12}$ both are a
+# little worse, with small spikes at the edges and under the narrowest Gaussians, where few particles hold them
+# down.
 # </details>
 #
 # ## 5. Break it: overfitting
@@ -363,7 +367,7 @@ plots.maps(frame, panels, "u (m/s)", limits=(-3, 19))
 # The residual only ever falls, so it would lead you to the weakest ridge. The error has a minimum, and then
 # climbs until it is larger than the free stream itself. On the left of the minimum the ridge flattens the
 # flow. On the right the fit bends to pass through every particle, noise and unresolved eddies included, and
-# pays with spikes wherever there is none. This is *overfitting*.
+# pays with spikes in the gaps between them. This is *overfitting*.
 #
 # The lecture's $\kappa = 10^{11}$ is meant for dense seeding, and here it is a disaster. The default, which
 # never saw the truth, does a little better than the best fixed ridge, because in a gap it falls back on the

@@ -59,9 +59,10 @@ plots.maps(grid, panels, "v (m/s)", signed=True)
 # $$K(t, t') = \frac{1}{|\Omega|}\int_\Omega \mathbf{u}'(\mathbf{x}, t)\cdot\mathbf{u}'(\mathbf{x}, t')\,d\mathbf{x},
 # \qquad \frac{1}{T}\int_0^T K(t, t')\,\psi_r(t')\,dt' = \sigma_r^2\,\psi_r(t).$$
 #
-# $K$ is the number that we wanted: how alike two snapshots are, averaged over the domain $\Omega$. With
-# $n_t$ evenly spaced snapshots it is a matrix, and this is Sirovich's *snapshot POD*. On a grid, stack the
-# snapshots as the rows of $\mathbf{D}$, and give each value its point's share $a_s$ of the area:
+# $K$ is the number that we wanted: how alike two snapshots are, averaged over the domain $\Omega$ of area
+# $|\Omega|$. $T$ is the length of the record. With $n_t$ evenly spaced snapshots $K$ is a matrix, and this is
+# Sirovich's *snapshot POD*. On a grid, stack the snapshots as the rows of $\mathbf{D}$, with a column $s$ for
+# each component at each point, and let $a_s$ be that point's fraction of the area:
 #
 # $$K_{ij} = \sum_s a_s\,D_{is}\,D_{js}, \qquad \frac{1}{n_t}\mathbf{K}\,\boldsymbol{\psi}_r = \sigma_r^2\,\boldsymbol{\psi}_r.$$
 #
@@ -120,7 +121,8 @@ plots.mode_shapes(grid, {"gridded": gridded}, modes=[0, 1, 2, 3])
 # ## 2. The Gram matrix
 #
 # Nothing in the definition of $K$ asks for a grid. It asks for an integral, and a sum of Gaussians can be
-# integrated. Put the expansion into it, for one component:
+# integrated. Subtract from each weight its mean over time, which leaves the weights of $\mathbf{u}'$, and put
+# the sum into $K$. For one component,
 #
 # $$K_{ij} = \frac{1}{|\Omega|}\int_\Omega \sum_m w_m(t_i)\,\gamma_m \sum_n w_n(t_j)\,\gamma_n\,d\mathbf{x}
 # = \mathbf{w}(t_i)^T\,\mathbf{I}\,\mathbf{w}(t_j), \qquad
@@ -161,7 +163,8 @@ check("6.2", gram_matrix)
 # %% [markdown]
 # Which rule? On a box we can test them, because the product of two Gaussians is a Gaussian, and its integral
 # is known *exactly* in terms of the error function. We try a plain sum over a lattice, random points (Monte
-# Carlo), and Gauss–Legendre rules of 8 by 8 points on ever smaller panels.
+# Carlo), and Gauss–Legendre rules of 8 by 8 points on ever smaller panels. These choose their points and areas
+# so as to be exact for polynomials up to degree 15.
 
 # %%
 box = rbf.Box(grid.lower, grid.upper)
@@ -313,8 +316,8 @@ frequency, wavelength = turns_per_unit(grid.times, psi), 1 / turns_per_unit(x, p
 print(f"{frequency:.0f} Hz × {wavelength:.1f} mm = {frequency * wavelength / 1000:.1f} m/s")
 
 # %% [markdown]
-# The vortices travel more slowly than the 12 m/s stream. The simulation convects them at 10.2 m/s, so the
-# particles have given us the right answer.
+# The vortices travel more slowly than the 12 m/s stream. In the simulated wake we know the answer, 10.2 m/s,
+# and the particles recover it.
 #
 # ## 5. Break it: leave out the Gram matrix
 #
@@ -351,9 +354,10 @@ plots.lines(
 #   barely.
 # - **Ridge about the mean**: it pulls them towards the mean flow of all the snapshots, by as much as the data
 #   suggest.
-# - **Learned prior**: it starts there, measures how the fitted weights vary together, and fits again with a
-#   weak pull along the common patterns and a strong one along the rest. It repeats this while its predictions
-#   of left-out particles improve. `rbf.fit` does so by default when particles are scarce.
+# - **Learned prior**: a *prior* is what a fit assumes before it sees the particles. This one starts from the
+#   mean flow, measures how the fitted weights vary together, and fits again with a weak pull along the common
+#   patterns and a strong one along the rest. It repeats this while its predictions of left-out particles
+#   improve. `rbf.fit` does so by default when particles are scarce.
 
 # %%
 short = grid.select(range(300))
@@ -420,15 +424,16 @@ print("grid:", reference.amplitudes.round(2), "m/s")
 # %% [markdown]
 # With five particles to a basis, the weak ridge is the best of the three, because it shrinks nothing. Once the
 # particles are about as few as the bases it fails completely: the spikes of overfitting become the leading
-# "modes", with amplitudes many times too *large*.
+# "modes", with amplitudes many times too *large*. Its curve comes down again at 30 particles, but look at those
+# modes in the widget: a plausible amplitude can belong to a meaningless shape.
 #
 # The ridge about the mean never explodes, but it errs the other way. Where it has no particles it falls back
-# on the mean flow, so its amplitudes are too *small*, by nearly half for the short waves of the harmonic at 120
+# on the mean flow, so its amplitudes are too *small*, by half for the short waves of the harmonic at 120
 # particles.
 #
 # The learned prior knows what a vortex street looks like, so a few particles are enough to say where the
-# street is. At 120 particles, fewer than there are bases, all four amplitudes are within 10 %. At 30 it fails
-# too: there are no longer enough particles to learn the patterns from.
+# street is. At 120 particles, fewer than there are bases, all four amplitudes are within 10 %. At 30 it still
+# finds the street, but there are too few particles to learn the harmonic from.
 #
 # ## Summary
 #
@@ -449,7 +454,7 @@ print("grid:", reference.amplitudes.round(2), "m/s")
 # %% [markdown] tags=["answer"]
 # ### Answers
 #
-# 1. Nearly the mean flow, with an amplitude near 11 m/s and an almost constant $\psi_1$. The shedding pair
+# 1. Nearly the mean flow, with an amplitude near 12 m/s and an almost constant $\psi_1$. The shedding pair
 #    becomes modes 2 and 3. The lecture presents it this way.
 # 2. Each pair of snapshots would have its own Gram matrix $\mathbf{I}(t_i, t_j)$, between the two bases: half a
 #    million of them here. It is cheaper to evaluate every snapshot on one quadrature rule and sum there, which
@@ -461,7 +466,7 @@ print("grid:", reference.amplitudes.round(2), "m/s")
 # ## Read next
 #
 # - Lessons 8 to 10 change what happens to $\mathbf{K}$ in time, and so get three more meshless decompositions.
-# - `utils/modal/pod.py` and `utils/rbf/prior.py` hold the algorithms. The manual's page on regression gives the
-#   same experiment on a measured jet.
+# - `utils/modal/pod.py` and `utils/rbf/prior.py` hold the algorithms. The manual's page `course/regression.md`
+#   says more about fitting few particles.
 # - Mendez, Ratz and Rigutto, *Statistical Methods and Modal Decompositions for Gridded and Scattered Data*,
 #   von Karman Institute (2024). This lesson is their exercise 6.

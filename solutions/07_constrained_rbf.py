@@ -13,6 +13,8 @@
 # **Time:** about 75 minutes, with two tasks. It follows lesson 4, where a field was a sum of Gaussians
 # $\gamma_n$, and its weights minimised
 # $J(\mathbf{w}) = \lVert\mathbf{f} - \boldsymbol{\Gamma}\mathbf{w}\rVert^2 + \alpha\lVert\mathbf{w}\rVert^2$.
+# Here $\mathbf{f}$ holds the measured values, the design matrix $\boldsymbol{\Gamma}$ every Gaussian at every
+# particle, and $\alpha$ is the ridge.
 
 # %%
 import numpy as np
@@ -23,8 +25,8 @@ from utils import ScatteredField, data, plots, rbf
 SOURCE = "simulated"  # "measured" downloads the lecture's PIV of a cylinder wake, for section 6
 
 # %% [markdown]
-# We look at the first 30 mm of the simulated cylinder wake, whose true velocity is known. It has no slip on
-# the wall and no divergence. We give the regression 200 particles, and a basis that is finer near the
+# We look at the first 30 mm of the simulated cylinder wake, whose true velocity is known. It sticks to the wall
+# (*no slip*) and has no divergence. We give the regression 200 particles, and a basis that is finer near the
 # cylinder.
 
 # %%
@@ -251,8 +253,9 @@ for n, without, with_both in zip(seedings, errors["none"], errors["both"], stric
     print(f"{n:3d} particles: {without:.1f} m/s without physics, {with_both:.1f} m/s with both")
 
 # %% [markdown]
-# Together, the two conditions cut the error by a fifth at 50 particles and by almost a half at 200 and 400. Read
-# the figure sideways: from 100 to 400 particles, the fit with physics is as good as a plain fit of twice as many.
+# Together, the two conditions cut the error by a sixth at 50 particles and by about a half at 200 and 400. Read
+# the figure sideways: from 100 to 400 particles, the fit with physics is as good as a plain fit of twice as
+# many.
 #
 # Most of the gain comes from the divergence, which acts everywhere. No slip alone does harm at the lowest
 # seedings. It stops the flow at the wall, but nothing tells the fit that the fluid must then speed up round the
@@ -287,13 +290,13 @@ plots.explore(
 # <details><summary>What you should see</summary>
 #
 # The error falls as the weight rises to somewhere between 0.1 and 10, and then it climbs. A finite sum of
-# Gaussians is exactly free of divergence only if it is zero everywhere. So a very heavy penalty drains the
-# flow away.
+# Gaussians is exactly free of divergence only if it is zero everywhere. So a very heavy penalty first distorts
+# the flow and then drains it away, as a weight of 10000 does to 50 particles.
 # </details>
 #
 # ## 4. Break it: too many constraints
 #
-# Exact constraints meet the same fate, and sooner. There are 554 weights. We fix more and more of them.
+# Exact constraints meet the same fate, and sooner. There are 556 weights. We fix more and more of them.
 
 # %% tags=["nbval-check-output"]
 for n_points in (0, 50, 100, 150):
@@ -312,10 +315,10 @@ panels = {
 plots.maps(frame, panels, "u (m/s)", limits=(-3, 20))
 
 # %% [markdown]
-# A few constraints help a little. With 450 of them, every one true of the real flow and every one met, the wake is
-# wrecked, and `rbf.fit` warns of it. The basis can only approximate the true field, and that approximation has
-# a little divergence. Forbid it at too many points, and the few fields that remain look nothing like the
-# data. This is called *locking*.
+# The first hundred constraints help, and then the error turns back up. With 450, every one true of the real
+# flow and every one met, the wake is wrecked, and `rbf.fit` warns of it. The basis can only approximate the
+# true field, and that approximation has a little divergence. Forbid it at too many points, and the few fields
+# that remain look nothing like the data. This is called *locking*.
 #
 # ## 5. The same in 3D
 #
@@ -347,14 +350,15 @@ for name, known in {"plain": [], "with the penalty": [penalty]}.items():
 # %% [markdown]
 # The penalty removes nearly all of the false divergence, which matters if you go on to compute a pressure or to
 # trace particles. The velocity itself gains little here. One equation now binds three components rather than two,
-# and this basis is as fine at every point as the flow is. Physics helps most where the basis has more freedom than
-# the particles can fix, as it had round the cylinder.
+# and this flow is so smooth that the particles alone fix most of it. Physics helps most where the basis has
+# more freedom than the particles can fix, as it had round the cylinder.
 #
 # ## 6. Without a truth
 #
 # A measured *plane* through a 3D flow is not free of divergence: $\partial u/\partial x + \partial v/\partial y =
-# -\partial w/\partial z$, which a turbulent wake does not keep at zero. So do not assume that a penalty helps.
-# Test it, on particles that you keep out of the fit. This cell uses the wake that `SOURCE` names.
+# -\partial w/\partial z$ (with $w$ the third velocity component), which a turbulent wake does not keep at zero.
+# So do not assume that a penalty helps. Test it, on particles that you keep out of the fit. This cell uses the
+# wake that `SOURCE` names.
 
 # %%
 snapshots = data.cylinder_wake(range(0, 400, 50), source=SOURCE).crop(x=(None, 25))

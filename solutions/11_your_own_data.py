@@ -122,8 +122,9 @@ plots.overview(clean, None if sparse else clean.n_snapshots // 2)
 
 # %% [markdown]
 # The false vectors have become gaps. (For sparse particles, the figure pools many snapshots.) If more than a few percent
-# went, or if they went mostly from shear layers, the test is removing real flow: raise its `threshold`. It does a
-# little of that in the default input, in the steep layer round the cylinder.
+# went, or if they went mostly from shear layers, the test is removing real flow: raise its `threshold`. In the
+# default input only 0.5 % were false: most of the rest are real vectors from the steep layer round the
+# cylinder.
 #
 # ## 3. Statistics
 #
@@ -165,9 +166,10 @@ panels = {"mean speed": speed, "r.m.s. fluctuation": np.sqrt(variance.clip(0))}
 plots.maps(canvas, panels, [plots.with_unit(name, unit) for name in ("|⟨u⟩|", "u′")], z=z)
 
 # %% [markdown]
-# The fluctuation here is the root of the summed variances of the measured components. It should peak where the mean
-# speed changes fastest, because shear feeds turbulence. A peak at an edge or a lone bright spot is more likely to be bad
-# vectors. In the default input the mean shows the slow wake, and the fluctuation the path of the vortices.
+# The fluctuation here is the root of the summed variances of the measured components. Expect it to peak in
+# shear layers, which feed turbulence, or along the path of shed vortices. A peak at an edge or a lone bright
+# spot is more likely to be bad vectors. In the default input the mean shows the slow wake, and the fluctuation
+# peaks on its axis, where the vortices swing $v$ up and down.
 #
 # ### Break it: skip the cleaning
 #
@@ -243,9 +245,10 @@ plots.power_spectra(
 )
 
 # %% [markdown]
-# A spectrum that falls towards high frequencies belongs to a time-resolved record, and the level where it flattens is the
-# noise. One that is flat throughout means that the snapshots are independent: the statistics and the POD still hold, but
-# frequencies mean nothing. The default input has the shedding peak near 460 Hz, and its harmonics.
+# A spectrum that has clear peaks, or falls towards high frequencies, belongs to a time-resolved record, and the
+# level where it flattens is the noise. One that is flat throughout means that the snapshots are independent:
+# the statistics and the POD still hold, but frequencies mean nothing. The default input has the shedding peak
+# near 460 Hz, and its harmonics.
 #
 # ## 6. Modes
 
@@ -258,8 +261,9 @@ plots.mode_shapes(
 
 # %% [markdown]
 # These show the component that fluctuates most at the probe. Look for pairs shifted by a quarter of a wavelength, which are
-# travelling waves. Distrust a mode that sits on one spot or along an edge: it describes bad vectors. The default input gives
-# the two pairs of lesson 6.
+# travelling waves. Distrust a mode that sits on one spot or along an edge: it describes bad vectors. The
+# default input gives the two pairs of lesson 6. The grey specks round the cylinder are points that lost too
+# many vectors to be filled.
 #
 # The POD always returns modes, even of pure noise. To see which are real, split the data in two and decompose each half. We
 # split a grid in time, and compare shapes. We split the particles of each snapshot, and compare histories. The *agreement* is
@@ -292,8 +296,9 @@ plots.lines(
 )
 
 # %% [markdown]
-# Interpret the modes above about 0.9, and treat the rest as not yet converged. In the default input the first four repeat
-# almost perfectly. The later ones are mixed with turbulence, and would need a much longer record.
+# The amplitudes are on the left. Interpret the modes whose agreement, on the right, is above about 0.9, and
+# treat the rest as not yet converged. In the default input the first four repeat almost perfectly. The later
+# ones are mixed with turbulence, and would need a much longer record.
 #
 # To keep the cleaned field or the fit for another day, call `data.save(record, "my_record")`. `data.load` brings it back.
 #
