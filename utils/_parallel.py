@@ -29,10 +29,11 @@ def parallel_map(
     *,
     n_jobs: int = -1,
     progress: str | None = None,
+    prefer: str = "threads",
 ) -> Iterator[T]:
     """Yield `function(*a)` for each `a` of `arguments`, in order.
 
-    The work runs on threads unless `joblib.parallel_config` names another backend, such as Dask.
+    The work runs on threads or "processes", unless `joblib.parallel_config` names a backend.
     A bar labelled `progress` appears in a notebook or a terminal if it lasts over a second.
     """
     if total == 1:
@@ -40,7 +41,7 @@ def parallel_map(
         return
     # Many small solves run faster side by side than each spread over the cores.
     with _thread_pools().limit(limits=1, user_api="blas"):
-        run = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        run = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
         yield from tqdm(
             run(delayed(function)(*a) for a in arguments),
             desc=progress,

@@ -40,10 +40,11 @@ def report(work, theirs, ours, target, gap, tolerance):
     return met
 
 
-def beside_spicy(n=200):
+def beside_spicy(n=1000):
     from spicy_vki import Spicy
 
     ptv, basis = particles(n), rbf.halton_basis(BOX, 400)
+    few = ptv.select(range(200))
     where = ptv.select(0).points[:200]
 
     def regress(k):
@@ -58,28 +59,34 @@ def beside_spicy(n=200):
     def at_probes(model):
         return np.column_stack(model.get_sol(list(where.T)))
 
-    def ours(**options):
-        return min(
-            (timed(lambda: rbf.fit(ptv, basis, **options)) for _ in range(2)), key=lambda r: r[1]
-        )
+    def on_one_thread(work):
+        with threadpool_limits(1):
+            return work()
 
-    models, theirs = timed(lambda: [regress(k) for k in range(30)])
-    with threadpool_limits(1):
-        _, theirs_alone = timed(lambda: [regress(k) for k in range(30)])
-        _, alone = ours(max_condition=CONDITION, n_jobs=1)
-    expected = np.array([at_probes(model) for model in models])
+    runs = {
+        "SPICY": (20, lambda: [regress(k) for k in range(20)]),
+        "SPICY alone": (20, lambda: on_one_thread(runs["SPICY"][1])),
+        "same": (n, lambda: rbf.fit(ptv, basis, max_condition=CONDITION)),
+        "alone": (
+            200,
+            lambda: on_one_thread(lambda: rbf.fit(few, basis, max_condition=CONDITION, n_jobs=1)),
+        ),
+        "default": (n, lambda: rbf.fit(ptv, basis)),
+    }
+    # Taking turns, and the best of each, keeps a change in the machine's speed out of the ratios.
+    results, ms = {}, dict.fromkeys(runs, np.inf)
+    for name, (count, work) in 2 * list(runs.items()):
+        results[name], seconds = timed(work)
+        ms[name] = min(ms[name], 1e3 * seconds / count)
+    expected = np.array([at_probes(model) for model in results["SPICY"]])
     met = []
-    for name, options, target, tolerance in [
-        ("same ridge", {"max_condition": CONDITION}, 8, 1e-3),
-        ("default ridge", {}, None, 0.05),
+    for work, peer, own, target, tolerance in [
+        ("Regression, same ridge (ms a snapshot)", "SPICY", "same", 8, 1e-3),
+        ("The same, one thread each", "SPICY alone", "alone", None, 1e-3),
+        ("The same, our default ridge", "SPICY", "default", None, 0.05),
     ]:
-        fitted, seconds = ours(**options)
-        gap = np.linalg.norm(fitted[:30](where) - expected) / np.linalg.norm(expected)
-        work = f"Regression, {name}, beside SPICY (ms a snapshot)"
-        met.append(report(work, 1e3 * theirs / 30, 1e3 * seconds / n, target, gap, tolerance))
-        if target:
-            work = "The same on one core each"
-            met.append(report(work, 1e3 * theirs_alone / 30, 1e3 * alone / n, None, gap, tolerance))
+        gap = np.linalg.norm(results[own][:20](where) - expected) / np.linalg.norm(expected)
+        met.append(report(work, ms[peer], ms[own], target, gap, tolerance))
     return all(met)
 
 

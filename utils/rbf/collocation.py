@@ -36,7 +36,9 @@ def halton_basis(
     400
     """
     centres = halton_points(as_domain(domain), as_count("n_bases", n_bases), seed=seed)
-    return GaussianBasis(centres, _shapes(centres, domain, overlap, radius_limits), domain)
+    # The few centres that fall in close pairs would get narrow Gaussians, and spike derivatives.
+    shapes = _shapes(centres, domain, overlap, radius_limits, least_spacing=0.5)
+    return GaussianBasis(centres, shapes, domain)
 
 
 def regular_basis(
@@ -132,12 +134,18 @@ def _cluster(points: Array, n_clusters: int, rng: np.random.Generator) -> Array:
     return origin + size * clusters.cluster_centers_
 
 
-def _shapes(centres: Array, domain: Domain, overlap: float, limits: Limits) -> Array:
-    """Solve exp(-c² d²) = overlap for c, with d the distance to the nearest centre."""
+def _shapes(
+    centres: Array, domain: Domain, overlap: float, limits: Limits, least_spacing: float = 0.0
+) -> Array:
+    """Solve exp(-c² d²) = overlap for c, with d the distance to the nearest centre.
+
+    d is taken to be at least `least_spacing` times its median.
+    """
     if not 0 < overlap < 1:
         raise ValueError(f"overlap must lie strictly between 0 and 1, not {overlap}")
     distance = KDTree(centres).query(centres, k=2)[0][:, 1]
     distance = np.minimum(distance, np.linalg.norm(domain.upper - domain.lower))  # a lone centre
+    distance = np.maximum(distance, least_spacing * np.median(distance))
     radii = distance * np.sqrt(np.log(0.5) / np.log(overlap))
     if limits is not None:
         if len(limits) != 2 or not 0 <= limits[0] <= limits[1] or limits[1] == 0:

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import eigsh
 from utils._parallel import chunks
 from utils._validate import Array
 from utils.rbf.basis import GaussianBasis
+from utils.rbf.strips import strips
 
 # Past this condition number the rounding errors of ΓᵀΓ outweigh the ridge.
 MAX_CONDITION = 1e13
@@ -37,15 +38,17 @@ def normal_equations(
     basis: GaussianBasis, points: Array, values: Array, about: Array | None = None
 ) -> NormalEquations:
     """Sum the equations in chunks, for `values` less the field whose weights are `about`."""
-    total = None
-    for rows in chunks(len(points), len(basis), entries=max(2**18, 2 * len(basis) ** 2)):
-        design = basis(points[rows])
-        f = values[rows] if about is None else values[rows] - design @ about
-        part = NormalEquations(design.T @ design, design.T @ f, np.sum(f**2, axis=0), len(f))
-        total = part if total is None else total + part
-    if total is None:
-        raise ValueError("there are no vectors to fit")
-    return total
+    n_b, n_c = len(basis), values.shape[1]
+    matrix, rhs, squares = np.zeros(n_b * n_b), np.zeros((n_b, n_c)), np.zeros(n_c)
+    for strip in strips(basis, many_points=len(points) > n_b):
+        inside, size = strip.rows(points), len(strip.part)
+        for rows in chunks(len(inside), size, entries=max(2**18, 2 * size**2)):
+            design, f = strip.part(points[inside[rows]]), values[inside[rows]]
+            f = f if about is None else f - design @ about[strip.columns]
+            matrix[strip.entries] += (design.T @ design).ravel()
+            rhs[strip.columns] += (f.T @ design).T
+            squares += np.sum(f**2, axis=0)
+    return NormalEquations(matrix.reshape(n_b, n_b), rhs, squares, len(points))
 
 
 class Cholesky:
@@ -81,7 +84,7 @@ def largest_eigenvalue(matrix: Array) -> float:
     if len(matrix) < 100 or matrix.min() < 0:
         return float(np.linalg.eigvalsh(matrix)[-1])
     start = np.ones(len(matrix))
-    return float(eigsh(matrix, 1, v0=start, ncv=12, tol=1e-6, return_eigenvectors=False)[0])
+    return float(eigsh(matrix, 1, v0=start, ncv=12, tol=1e-5, return_eigenvectors=False)[0])
 
 
 def most_likely_ridge(

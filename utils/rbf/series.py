@@ -36,8 +36,12 @@ class Regression:
             (self.basis, prior, self.physics, self._snapshots(np.arange(n_t)[batch]), batch.start)
             for batch in batches
         )
+        # Threads start at once but take turns at SciPy's Cholesky, so a long job gets processes.
+        unknowns = len(self.basis) if isinstance(prior, Ridge) else prior.mean.size
+        operations = len(self.ptv.points) * len(self.basis) ** 2 + n_t * unknowns**3
+        prefer = "processes" if operations > 2e11 else "threads"
         results = parallel_map(
-            _solve, work, len(batches), n_jobs=self.n_jobs, progress=self.progress
+            _solve, work, len(batches), n_jobs=self.n_jobs, progress=self.progress, prefer=prefer
         )
         return np.concatenate(list(results))
 

@@ -9,6 +9,7 @@ from sklearn.linear_model import Ridge
 
 from utils import ScatteredField, data, modal, rbf, turbulence
 from utils.rbf.normal import most_likely_ridge, normal_equations
+from utils.rbf.strips import strips
 
 BOX = rbf.Box([0, 0], [2, 1])
 BASIS = rbf.halton_basis(BOX, 40, overlap=0.9)
@@ -40,6 +41,20 @@ def test_fixed_ridges_agree_with_scikit_learn(rng, d, n_c, n_b):
         for fitted, alpha in (by_alpha, 0.1), (by_condition, np.linalg.norm(design, 2) ** 2 / 1e5):
             expected = Ridge(alpha, fit_intercept=False).fit(design, values).coef_
             assert_allclose(fitted.weights[k], expected.T.reshape(n_b, n_c), atol=1e-6)
+
+
+@pytest.mark.parametrize("upper", [[30, 1], [1, 2, 40]])
+def test_sums_in_strips_are_the_plain_products(rng, upper):
+    box = rbf.Box(np.zeros(len(upper)), upper)
+    basis, about = rbf.halton_basis(box, 150), rng.normal(size=(150, 2))
+    points, values = (
+        rng.uniform(box.lower - 2, box.upper + 2, (900, len(upper))),
+        rng.random((900, 2)),
+    )
+    assert len(strips(basis, many_points=True)) > 1
+    equations, design = normal_equations(basis, points, values, about), basis(points)
+    assert_allclose(equations.matrix, design.T @ design, atol=1e-11)
+    assert_allclose(equations.rhs, design.T @ (values - design @ about), atol=1e-10)
 
 
 def test_the_default_ridge_maximises_the_likelihood(rng):
