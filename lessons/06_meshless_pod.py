@@ -352,8 +352,8 @@ plots.lines(
 #
 # ## 6. Break it again: fewer particles
 #
-# Real tracking often gives a few hundred particles a snapshot, or fewer. To keep the wait to some twenty
-# seconds, we use 300 snapshots and 200 bases, and try three kinds of regularisation.
+# Real tracking often gives a few hundred particles a snapshot, or fewer. To keep the wait to some fifteen
+# seconds, we use 200 snapshots and 150 bases, and try three kinds of regularisation.
 #
 # - **Weak ridge**: the lecture's, at a condition number of $10^{11}$. It pulls the weights towards zero,
 #   barely.
@@ -365,10 +365,10 @@ plots.lines(
 #   improve. `rbf.fit` does so by default when particles are scarce.
 
 # %%
-short = grid.select(range(300))
+short = grid.select(range(200))
 reference = modal.pod(short, n_modes=4)
-coarse = rbf.halton_basis(domain, 200)
-seedings = [30, 120, 250, 1000]
+coarse = rbf.halton_basis(domain, 150)
+seedings = [30, 120, 200, 750]
 methods = {
     "weak ridge": {"max_condition": 1e11},
     "ridge about the mean": {"prior": "ridge"},
@@ -388,7 +388,7 @@ for n in seedings:
 # %% [markdown]
 # ### Explore
 #
-# **Predict first.** With 200 bases, at what seeding will the weak ridge fail? Will its amplitudes then be too
+# **Predict first.** With 150 bases, at what seeding will the weak ridge fail? Will its amplitudes then be too
 # large or too small? And those of the ridge about the mean?
 
 # %%
@@ -403,7 +403,7 @@ def show_mode(n_particles: int, method: str, mode: int) -> plots.Plot:
 
 plots.explore(
     show_mode,
-    n_particles=plots.slider("particles", seedings, start=1000),
+    n_particles=plots.slider("particles", seedings, start=750),
     method=plots.slider("regularisation", methods),
     mode=plots.slider("mode", [1, 2, 3, 4]),
 )
@@ -437,7 +437,8 @@ print("grid:", reference.amplitudes.round(2), "m/s")
 # particles.
 #
 # The learned prior knows what a vortex street looks like, so a few particles are enough to say where the
-# street is. At 120 particles, fewer than there are bases, all four amplitudes are within 10 %. At 30 it still
+# street is. At 120 particles, fewer than there are bases, its amplitudes are within 2 % for the street and 20 % for the
+# harmonic. At 30 it still
 # finds the street, but there are too few particles to learn the harmonic from.
 #
 # ## Summary

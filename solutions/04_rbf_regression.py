@@ -236,8 +236,8 @@ plots.maps(frame, panels, "vorticity (1/s)", signed=True, limits=(-10000, 10000)
 # %% [markdown]
 # The vortices of the street are in the right places, with the right signs and about the right strength:
 # clockwise (blue) above the axis and anticlockwise (red) below. The smallest eddies are gone, and the thin
-# layers on the cylinder have false ripples beside them. The speck near $x = 12$ mm is false too: two centres
-# almost coincide there, so their Gaussians are very narrow. A derivative magnifies small scales, so it shows
+# layers on the cylinder have false ripples beside them.
+# A derivative magnifies small scales, so it shows
 # the limits of a basis sooner than the velocity does.
 #
 # ## 4. Put the Gaussians where they are needed
@@ -317,8 +317,7 @@ plots.explore(
 # At an overlap of 0.3 the field sags between the centres, like a mattress, because the bumps cannot add up
 # to a constant. At 0.99 they are so wide that the detail is lost, and a very weak ridge brings back only some
 # of it. At an overlap of 0.8 and $\kappa = 10^6$, 800 bases do beat 400. With $\kappa = 10^{12}$ both are a
-# little worse, with small spikes at the edges and under the narrowest Gaussians, where few particles hold them
-# down.
+# little worse, with small spikes at the edges, where few particles hold the Gaussians down.
 # </details>
 #
 # ## 5. Break it: overfitting
@@ -362,11 +361,11 @@ plots.maps(frame, panels, "u (m/s)", limits=(-3, 19))
 
 # %% [markdown]
 # The residual only ever falls, so it would lead you to the weakest ridge. The error has a minimum, and then
-# climbs until it is larger than the free stream itself. On the left of the minimum the ridge flattens the
+# climbs to three times that, while the residual claims 0.1 m/s. On the left of the minimum the ridge flattens the
 # flow. On the right the fit bends to pass through every particle, noise and unresolved eddies included, and
 # pays with spikes in the gaps between them. This is *overfitting*.
 #
-# The lecture's $\kappa = 10^{11}$ is meant for dense seeding, and here it is a disaster. The default, which
+# The lecture's $\kappa = 10^{11}$ is meant for dense seeding, and here it wrecks the field. The default, which
 # never saw the truth, does a little better than the best fixed ridge, because in a gap it falls back on the
 # mean velocity rather than on zero. **Never judge a fit by its residual.** Without a truth, judge it on
 # particles that you kept out of the fit.
@@ -375,7 +374,7 @@ plots.maps(frame, panels, "u (m/s)", limits=(-3, 19))
 #
 # Back to the record of the first figure. Every snapshot has its own particles and so its own design matrix,
 # but all share the basis. They are independent problems, which `rbf.fit` spreads over your cores. This takes
-# about ten seconds on one.
+# about fifteen seconds on one.
 
 # %% tags=["nbval-check-output"]
 record = rbf.fit(ptv, basis)
