@@ -82,14 +82,8 @@ plots.animate(show_wake, n_frames=14)
 print(wake_piv)
 print("  values", wake_piv.values.shape, "= (time, x, y, component)")
 print(wake_ptv)
-print(
-    "  points",
-    wake_ptv.points.shape,
-    "values",
-    wake_ptv.values.shape,
-    "times",
-    wake_ptv.times.shape,
-)
+print("  points", wake_ptv.points.shape, "= (vector, coordinate)")
+print("  values", wake_ptv.values.shape, "= (vector, component)")
 
 # %% [markdown]
 # A `GriddedField` is one block of numbers. A `ScatteredField` is a table with a row for each vector, and the

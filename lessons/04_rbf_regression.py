@@ -381,6 +381,8 @@ plots.maps(frame, panels, "u (m/s)", limits=(-3, 19))
 
 # %%
 record = rbf.fit(ptv, basis)
+
+# %%
 print(record)
 print("weights:", record.weights.shape)
 

@@ -280,6 +280,7 @@ domain = box.without(rbf.Ball([0, 0], 2.5))
 fitted = rbf.fit(ptv, rbf.halton_basis(domain, 400))
 meshless = modal.pod(fitted, n_modes=50)
 
+# %%
 both = {"gridded": gridded, "meshless": meshless}
 for name, result in both.items():
     print(f"{name:>8}:", result.amplitudes[:6].round(2), "m/s")
@@ -461,7 +462,7 @@ print("grid:", reference.amplitudes.round(2), "m/s")
 # ## Read next
 #
 # - Lessons 8 to 10 change what happens to $\mathbf{K}$ in time, and so get three more meshless decompositions.
-# - `utils/modal/pod.py` and `utils/rbf/prior.py` hold the algorithms. The manual's page `course/regression.md`
+# - `utils/modal/pod.py` and `utils/rbf/prior.py` hold the algorithms. The manual's page `course/performance.md`
 #   says more about fitting few particles.
 # - Mendez, Ratz and Rigutto, *Statistical Methods and Modal Decompositions for Gridded and Scattered Data*,
 #   von Karman Institute (2024). This lesson is their exercise 6.

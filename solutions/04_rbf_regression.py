@@ -376,8 +376,10 @@ plots.maps(frame, panels, "u (m/s)", limits=(-3, 19))
 # but all share the basis. They are independent problems, which `rbf.fit` spreads over your cores. This takes
 # about fifteen seconds on one.
 
-# %% tags=["nbval-check-output"]
+# %%
 record = rbf.fit(ptv, basis)
+
+# %% tags=["nbval-check-output"]
 print(record)
 print("weights:", record.weights.shape)
 
