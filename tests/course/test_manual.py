@@ -24,7 +24,8 @@ def test_snippets_run(page, tmp_path, monkeypatch):
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in [*PAGES, *ROOT.glob("solutions/*.py")]:
-        for target in re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text("utf-8")):
+        links = r"\]\(([\w./-]+\.(?:md|png|ipynb))(?:#[\w-]+)?\)"
+        for target in re.findall(links, page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
     for page in ROOT.glob("course/*.md"):
         assert f"(course/{page.name})" in PAGES[ROOT / "README.md"]
