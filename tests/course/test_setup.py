@@ -111,3 +111,16 @@ def test_binder_scripts_can_be_executed(root, name):
 def test_binder_opens_on_the_first_lesson(root):
     [path] = re.findall(r'default_url = "/lab/tree/(.*)"', (root / "binder/postBuild").read_text())
     assert root / path == min(root.glob("lessons/*.ipynb"))
+
+
+@pytest.mark.parametrize("cwd", [".", "lessons"])
+def test_collecting_the_tests_does_not_run_the_twins(root, tmp_path, cwd):
+    shutil.copy(root / "pyproject.toml", tmp_path)
+    for folder in ("lessons", "solutions"):
+        (tmp_path / folder).mkdir()
+        shutil.copy(root / "lessons" / "00_start_here.ipynb", tmp_path / folder)
+        (tmp_path / folder / "00_start_here.py").write_text("raise RuntimeError('imported')")
+    command = [sys.executable, "-m", "pytest", "--collect-only", "-q"]
+    run = subprocess.run(command, cwd=tmp_path / cwd, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout
+    assert "00_start_here.ipynb" in run.stdout
