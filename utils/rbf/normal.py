@@ -39,16 +39,16 @@ def normal_equations(
 ) -> NormalEquations:
     """Sum the equations in chunks, for `values` less the field whose weights are `about`."""
     n_b, n_c = len(basis), values.shape[1]
-    matrix, rhs, squares = np.zeros(n_b * n_b), np.zeros((n_b, n_c)), np.zeros(n_c)
+    matrix, rhs, squares = np.zeros((n_b, n_b)), np.zeros((n_b, n_c)), np.zeros(n_c)
     for strip in strips(basis, many_points=len(points) > n_b):
-        inside, size = strip.rows(points), len(strip.part)
+        inside, size = np.flatnonzero(strip.holds(points)), len(strip.part)
         for rows in chunks(len(inside), size, entries=max(2**18, 2 * size**2)):
             design, f = strip.part(points[inside[rows]]), values[inside[rows]]
             f = f if about is None else f - design @ about[strip.columns]
-            matrix[strip.entries] += (design.T @ design).ravel()
+            matrix[strip.block] += design.T @ design
             rhs[strip.columns] += (f.T @ design).T
             squares += np.sum(f**2, axis=0)
-    return NormalEquations(matrix.reshape(n_b, n_b), rhs, squares, len(points))
+    return NormalEquations(matrix, rhs, squares, len(points))
 
 
 class Cholesky:

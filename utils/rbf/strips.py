@@ -8,6 +8,7 @@ the rounding error that they have anyway.
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _N_STRIPS = 6
 class Strip:
     """The points with `low` ≤ x[axis] < `high`, and the `part` of the basis that reaches them.
 
-    `columns` are the numbers of those Gaussians, and `entries` their places in the flattened ΓᵀΓ.
+    `columns` are the numbers of those Gaussians, and `block` is the index of their part of ΓᵀΓ.
     """
 
     axis: int
@@ -30,12 +31,10 @@ class Strip:
     high: float
     part: GaussianBasis
     columns: Array | slice
-    entries: Array | slice
+    block: Any
 
-    def rows(self, points: Array) -> Array:
-        return np.flatnonzero(
-            (points[:, self.axis] >= self.low) & (points[:, self.axis] < self.high)
-        )
+    def holds(self, points: Array) -> Array:
+        return (points[:, self.axis] >= self.low) & (points[:, self.axis] < self.high)
 
 
 @lru_cache(maxsize=2)
@@ -52,6 +51,6 @@ def strips(basis: GaussianBasis, many_points: bool) -> list[Strip]:
         return [Strip(axis, -np.inf, np.inf, basis, slice(None), slice(None))]
     parts = [GaussianBasis(basis.centres[c], basis.shapes[c], domain) for c in near]
     return [
-        Strip(axis, low, high, part, c, (n_b * c[:, None] + c).ravel())
+        Strip(axis, low, high, part, c, np.ix_(c, c))
         for (low, high), part, c in zip(ends, parts, near, strict=True)
     ]

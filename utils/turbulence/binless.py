@@ -23,7 +23,7 @@ from utils.turbulence import smoothing
 from utils.turbulence.binning import as_ensemble
 from utils.turbulence.gridded import GriddedStatistics
 from utils.turbulence.stresses import realisable
-from utils.turbulence.sums import Ensemble, cheapest
+from utils.turbulence.sums import Ensemble
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,7 +144,7 @@ def binless_statistics(
     physics, n = BlockSystem(constraints, basis, ptv.values, ptv.units, None), len(ptv.points)
     fixed = alpha is not None or max_condition is not None
     parts = [np.arange(n)] if fixed else smoothing.halves(ptv)
-    ensemble = Ensemble(cheapest(basis, ptv.points), ptv, parts, n_jobs, progress)
+    ensemble = Ensemble(basis, ptv, parts, n_jobs, progress)
 
     # ΓᵀΓ depends on the positions alone, so it and its factorisations serve both regressions.
     matrices, velocities = ensemble.velocity_sums()
@@ -204,7 +204,7 @@ def _total(parts: list[Array]) -> Array:
 
 
 def _mean_of_groups(ensemble: Ensemble, n: int, physics: BlockSystem, penalty: _Ridge) -> Array:
-    ptv, basis = ensemble.ptv, ensemble.method.basis
+    ptv, basis = ensemble.ptv, ensemble.basis
     groups = replace(ptv, times=smoothing.stretches(ptv, n)).snapshot_rows
     work = ((basis, physics, penalty, ptv.points[rows], ptv.values[rows]) for rows in groups)
     bar = "Groups" if ensemble.progress else None

@@ -2,13 +2,15 @@
 
 There are two ways to the same numbers. `Direct` adds up chunks of Γ, at a cost of n_b² for each
 particle. `Chebyshev` first gathers the particles onto a fixed set of nodes, and evaluates the
-basis only there. This file is about speed: the method itself is in `binless.py`.
+basis only there. Either works a strip of the domain at a time, with the Gaussians that reach it.
+This file is about speed: the method itself is in `binless.py`.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -18,12 +20,13 @@ from utils._parallel import chunks, parallel_map
 from utils._validate import Array
 from utils.fields import ScatteredField
 from utils.rbf.basis import GaussianBasis
+from utils.rbf.strips import Strip, strips
 
 _TASK = 20_000  # particles; fixed, so that the result does not depend on the number of workers
 _CHUNK = 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Direct:
     """A chunk's table is its design matrix, and its sums need no finishing."""
 
@@ -51,7 +54,7 @@ class Direct:
         return projections
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chebyshev:
     """Sums by way of polynomials on the particles' box.
 
@@ -132,14 +135,15 @@ def cheapest(basis: GaussianBasis, points: Array) -> Method:
     """The way with fewer operations. Nodes lose if one Gaussian is narrow, and mostly in 3D."""
     nodes, n, n_b = Chebyshev.around(basis, points), len(points), len(basis)
     row = n_b * (n_b + 600)  # one row of Γ, used twice; an exponential is worth 300 operations
-    return nodes if math.prod(nodes.shape) * (30 * n + 3 * row) < n * row else Direct(basis)
+    fewer = math.prod(nodes.shape) * (30 * n + 3 * row) < n * row
+    return nodes if fewer and (nodes.upper > nodes.lower).all() else Direct(basis)
 
 
 @dataclass(frozen=True)
 class Ensemble:
     """Vectors in parts, each a list of rows, whose sums are kept apart."""
 
-    method: Method
+    basis: GaussianBasis
     ptv: ScatteredField
     parts: list[Array]
     n_jobs: int
@@ -147,29 +151,44 @@ class Ensemble:
 
     def velocity_sums(self) -> tuple[list[Array], list[Array]]:
         """Each part's ΓᵀΓ (n_b, n_b), and each part's Γᵀu (n_b, n_c)."""
-        sums = self._add_up("Mean flow", _velocity_sums)
-        return [self.method.matrix(s[0]) for s in sums], [self.method.rhs(s[1]) for s in sums]
+        n_b = len(self.basis)
+        matrices, rhs = self._zeros(n_b), self._zeros(self.ptv.n_components)
+        for k, strip, method, (pairs, projections) in self._add_up("Mean flow", _velocity_sums):
+            matrices[k][strip.block] += method.matrix(pairs)
+            rhs[k][strip.columns] += method.rhs(projections)
+        return matrices, rhs
 
     def product_sums(self, mean: Array) -> list[Array]:
         """Each part's Γᵀ(u'_i u'_j) for i ≤ j, about the field whose weights are `mean`."""
-        sums = self._add_up("Stresses", _product_sums, self.method.coefficients(mean))
-        return [self.method.rhs(s[0]) for s in sums]
+        rhs = self._zeros(math.comb(self.ptv.n_components + 1, 2))
+        for k, strip, method, (projections,) in self._add_up("Stresses", _product_sums, mean):
+            rhs[k][strip.columns] += method.rhs(projections)
+        return rhs
 
-    def _add_up(self, label: str, task: Callable[..., list[Array]], *more: Array) -> list[Any]:
-        """Run a task on batches of each part. A worker is sent only its own batch."""
-        batches = [
-            (k, rows[batch])
-            for k, rows in enumerate(self.parts)
-            for batch in chunks(len(rows), 1, _TASK)
-        ]
-        points, values = self.ptv.points, self.ptv.values
-        work = ((self.method, points[rows], values[rows], *more) for _, rows in batches)
+    def _zeros(self, width: int) -> list[Array]:
+        return [np.zeros((len(self.basis), width)) for _ in self.parts]
+
+    def _add_up(
+        self, label: str, task: Callable[..., list[Array]], *fields: Array
+    ) -> Iterator[tuple[int, Strip, Method, list[Array]]]:
+        """Run a task on batches, and yield its totals for each strip of each part.
+
+        A worker is sent only its own batch, and the coefficients of `fields` in its strip.
+        """
+        points, values, batches = self.ptv.points, self.ptv.values, []
+        for strip in strips(self.basis, many_points=len(points) > len(self.basis)):
+            if (inside := strip.holds(points)).any():
+                method = cheapest(strip.part, points[inside])
+                more = [method.coefficients(weights[strip.columns]) for weights in fields]
+                for k, rows in enumerate(part[inside[part]] for part in self.parts):
+                    key = k, strip, method
+                    batches += [(key, rows[some], more) for some in chunks(len(rows), 1, _TASK)]
+        work = ((key[2], points[rows], values[rows], *more) for key, rows, more in batches)
         bar = label if self.progress else None
-        totals: list[Any] = [None] * len(self.parts)
         results = parallel_map(task, work, len(batches), n_jobs=self.n_jobs, progress=bar)
-        for (k, _), terms in zip(batches, results, strict=True):
-            totals[k] = _accumulate(totals[k], terms)
-        return totals
+        done = zip(batches, results, strict=True)
+        for (k, strip, method), group in groupby(done, lambda pair: pair[0][0]):
+            yield k, strip, method, reduce(_accumulate, (terms for _, terms in group), [])
 
 
 def _velocity_sums(method: Method, points: Array, values: Array) -> list[Array]:
@@ -190,7 +209,7 @@ def _product_sums(method: Method, points: Array, values: Array, mean: Array) -> 
     return totals
 
 
-def _accumulate(totals: list[Array] | None, terms: list[Array]) -> list[Array]:
+def _accumulate(totals: list[Array], terms: list[Array]) -> list[Array]:
     """Add in place. The first terms are copied, since a cluster may return them read-only."""
     if not totals:
         return [term.copy() for term in terms]

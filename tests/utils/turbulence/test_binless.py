@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from utils import ScatteredField, Units, rbf, turbulence
+from utils.rbf.strips import strips
 from utils.turbulence import binless, smoothing, sums
 
 SQUARE = rbf.Box([0, 0], [1, 1])
@@ -67,7 +68,7 @@ def test_a_fixed_ridge_is_the_dense_formula_with_one_factorisation(rng, ridge, m
 
 
 @pytest.mark.parametrize("d", [2, 3])
-def test_chebyshev_nodes_give_the_direct_sums(rng, d):
+def test_chebyshev_nodes_give_the_direct_sums(rng, d, monkeypatch):
     ptv = ensemble(rng, 3000, d)
     ptv = replace(ptv, points=ptv.points**3 * [2, 1, 0.5][:d] + 100)
     centres = ptv.lower + rng.uniform(-0.1, 1.1, (30, d)) * (ptv.upper - ptv.lower)
@@ -75,10 +76,30 @@ def test_chebyshev_nodes_give_the_direct_sums(rng, d):
     nodes = sums.Chebyshev.around(basis, ptv.points)
     weights, results = rng.normal(size=(30, d)), []
     for method in (sums.Direct(basis), nodes):
-        work = sums.Ensemble(method, ptv, [np.arange(3000)], 1, False)
+        monkeypatch.setattr(sums, "cheapest", lambda *_, chosen=method: chosen)
+        work = sums.Ensemble(basis, ptv, [np.arange(3000)], 1, False)
         results.append([*work.velocity_sums(), work.product_sums(weights)])
     for direct, gathered in zip(*results, strict=True):
         assert_allclose(gathered, direct, rtol=0, atol=1e-12 * np.abs(direct).max())
+
+
+@pytest.mark.parametrize("n", [2000, 150_000])
+def test_sums_in_strips_are_the_plain_products(rng, n):
+    # The last strip is empty, the fifth holds one line of points, and part 1 lies in the first.
+    basis = rbf.regular_basis(rbf.Box([0, 0], [24, 1]), [72, 3], overlap=0.6)
+    points = np.vstack([rng.random((n, 2)) * [16, 1], rng.random((n, 2)) * [0, 1] + [17, 0]])
+    ptv, weights = ScatteredField(points, rng.normal(size=(2 * n, 2))), rng.normal(size=(216, 2))
+    first = (points[:, 0] < 4) & (rng.random(2 * n) < 0.5)
+    parts = [np.flatnonzero(~first), np.flatnonzero(first)]
+    assert len(strips(basis, many_points=True)) == 6
+    work = sums.Ensemble(basis, ptv, parts, -1, False)
+    found = zip(*work.velocity_sums(), work.product_sums(weights), strict=True)
+    for rows, three in zip(parts, found, strict=True):
+        design = basis(points[rows])
+        u = ptv.values[rows] - design @ weights
+        columns = design, ptv.values[rows], u[:, [0, 0, 1]] * u[:, [0, 1, 1]]
+        for total, expected in zip(three, (design.T @ c for c in columns), strict=True):
+            assert_allclose(total, expected, rtol=0, atol=1e-10 * np.abs(expected).max())
 
 
 def test_nodes_are_used_for_many_particles_under_wide_gaussians(rng):
