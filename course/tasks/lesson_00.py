@@ -30,6 +30,9 @@ TASKS = [
             "a square root is right in 2D only: the exponent is 1 / len(sides)": (
                 lambda n, sides: np.sqrt(np.prod(sides) / n)
             ),
+            "** 1 / d raises to the power 1 and then divides: write ** (1 / d)": (
+                lambda n, sides: np.prod(sides) / n / len(sides)
+            ),
             "this is upside down: more particles must give a smaller spacing": (
                 lambda n, sides: 1 / _spacing(n, sides)
             ),

@@ -97,6 +97,9 @@ TASKS = [
             "the two derivatives are subtracted, not added": lambda *case: _curl(*case, sign=1),
             "the chain rule brings down c², not c": lambda *case: _curl(*case, power=1),
             "the chain rule also brings down a factor of 2": lambda *case: _curl(*case) / 2,
+            "leave the units as they come: the function does not know that x is in mm": (
+                lambda *case: 1000 * _curl(*case)
+            ),
             "u and v are swapped: differentiate v along x, and u along y": (
                 lambda x, centres, c, w: _curl(x, centres, c, w[:, ::-1])
             ),
