@@ -20,7 +20,6 @@ import tempfile
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from utils import GriddedField, ScatteredField, data, modal, plots, rbf, signals, turbulence
 
@@ -129,40 +128,32 @@ plots.overview(clean, None if sparse else clean.n_snapshots // 2)
 # ## 3. Statistics
 #
 # On a grid we average the valid vectors at each point, as in lesson 3. Scattered vectors get the binless regression of
-# lesson 5, with bases that follow the seeding. We draw the result only where there are particles nearby, since a
+# lesson 5, with a basis for every 200 vectors, placed where the particles are. We draw the result only where there are particles nearby, since a
 # regression returns a number even where it knows nothing.
 
-
 # %%
-def covered_grid(ptv: ScatteredField) -> GriddedField:
-    """An empty grid over the particles, masked where none is near."""
-    step = np.max(ptv.upper - ptv.lower) / (70 if ptv.dimension == 2 else 36)
-    axes = [
-        np.linspace(a, b, max(2, round((b - a) / step)))
-        for a, b in zip(ptv.lower, ptv.upper, strict=True)
-    ]
-    grid = GriddedField(axes, np.zeros((1, *map(len, axes), 1)), units=ptv.units)
-    distance = KDTree(ptv.points).query(grid.points, k=[3])[0].reshape(grid.shape)
-    return replace(grid, mask=distance > max(step, np.percentile(distance, 20)))
-
-
 if gridded:
-    if clean.n_snapshots < 2:
-        raise ValueError("One snapshot has no statistics: set INPUT to a folder of them to go on.")
-    stats = turbulence.gridded_statistics(clean)
-    canvas, z = stats.mean_field, None
+    canvas, z = clean.select(0), None
 else:
+    canvas, z = plots.canvas(clean), np.median(clean.points[:, -1])  # z: the plane shown in 3D
     domain, n_vectors = rbf.Box(clean.lower, clean.upper), len(clean.points)
-    basis = rbf.clustered_basis(
-        domain, clean.points, max(n_vectors / 500, min(200, n_vectors / 10))
-    )
-    canvas, z = covered_grid(clean), np.median(clean.points[:, -1])
-    stats = turbulence.binless_statistics(clean, basis).on_grid(canvas.axes)
+    n_bases = np.clip(n_vectors // 200, 10, 500)
+    basis = rbf.clustered_basis(domain, clean.points, particles_per_basis=n_vectors / n_bases)
 
-hidden = False if canvas.mask is None else canvas.mask
-speed = np.where(hidden, np.nan, np.linalg.norm(stats.mean, axis=-1))
-variance = np.where(hidden, np.nan, np.trace(stats.stress, axis1=-2, axis2=-1))
-panels = {"mean speed": speed, "r.m.s. fluctuation": np.sqrt(variance.clip(0))}
+
+def speed_and_variance(field: GriddedField | ScatteredField) -> tuple[np.ndarray, np.ndarray]:
+    """The mean flow's speed, and the summed variance of the components, on the canvas."""
+    if gridded:
+        stats = turbulence.gridded_statistics(field)
+    else:
+        stats = turbulence.binless_statistics(field, basis).on_grid(canvas.axes)
+    shown = np.where(canvas.space_weights > 0, 1, np.nan)
+    variance = np.trace(stats.stress, axis1=-2, axis2=-1).clip(0)
+    return shown * np.linalg.norm(stats.mean, axis=-1), shown * variance
+
+
+speed, variance = speed_and_variance(clean)
+panels = {"mean speed": speed, "r.m.s. fluctuation": np.sqrt(variance)}
 plots.maps(canvas, panels, [plots.with_unit(name, unit) for name in ("|⟨u⟩|", "u′")], z=z)
 
 # %% [markdown]
@@ -177,17 +168,9 @@ plots.maps(canvas, panels, [plots.with_unit(name, unit) for name in ("|⟨u⟩|"
 
 # %% tags=["nbval-check-output"]
 calm = variance <= np.nanpercentile(variance, 20)
-dirty = (
-    turbulence.gridded_statistics(cropped)
-    if gridded
-    else turbulence.binless_statistics(cropped, basis).on_grid(canvas.axes)
-)
-levels = [
-    np.sqrt(np.abs(np.trace(s.stress[calm], axis1=-2, axis2=-1)).mean()) for s in (stats, dirty)
-]
-print(
-    f"r.m.s. fluctuation in the calmest fifth: {levels[0]:.2g} cleaned, {levels[1]:.2g} uncleaned"
-)
+_, uncleaned = speed_and_variance(cropped)
+for name, values in {"cleaned": variance, "uncleaned": uncleaned}.items():
+    print(f"r.m.s. fluctuation in the calmest fifth, {name}: {np.sqrt(values[calm].mean()):.2g}")
 
 # %% [markdown]
 # Variance squares every error, so rare large ones outweigh the flow. In the default input one vector in 200 is false, and
@@ -200,18 +183,13 @@ print(
 # particles to a basis.
 
 # %%
-times = clean.times if gridded else clean.snapshot_times
-if clean.n_snapshots < 32:
-    raise ValueError(
-        "Spectra and modes need a record of 32 snapshots or more: this input ends here."
-    )
-steps = np.diff(np.arange(clean.n_snapshots) if times is None else times)
-breaks = np.flatnonzero(np.abs(steps / np.median(steps) - 1) > 0.05) + 1
-stretch = clean.select(max(np.split(np.arange(clean.n_snapshots), breaks), key=len)[:1000])
+stretch = data.longest_stretch(clean).select(slice(1000))
+if stretch.n_snapshots < 32:
+    raise ValueError("Spectra and modes need 32 snapshots in a row or more: this input ends here.")
 
 if gridded:
     record = data.fill_gaps(stretch)
-    canvas = record.select(0)
+    canvas = record.select(0)  # its mask now holds the points that could not be filled
 else:
     n_bases = np.clip(np.median(stretch.counts) / 3, 10, 300)
     snapshot_basis = rbf.clustered_basis(domain, stretch.points, len(stretch.points) / n_bases)
@@ -225,12 +203,11 @@ record
 # question is.
 
 # %%
-strong = np.nan_to_num(variance).ravel() * (1 if canvas.mask is None else ~canvas.mask.ravel())
-PROBE = canvas.points[strong.argmax()]
+PROBE = canvas.points[np.nanargmax(np.where(canvas.space_weights > 0, variance, np.nan))]
 
 series = record.probe(PROBE) if gridded else record(PROBE)[:, 0]
-in_hertz = times is not None and clean.units.time == "s"
-rate, per = (1 / np.median(steps), "Hz") if in_hertz else (1.0, "cycles a snapshot")
+in_hertz = record.times is not None and record.units.time == "s"
+rate, per = (1 / np.diff(record.times).mean(), "Hz") if in_hertz else (1.0, "cycles a snapshot")
 spectra = {
     name: signals.psd(component, rate, block_size=len(series) // 4)
     for name, component in zip("uvw", series.T, strict=False)
@@ -271,18 +248,13 @@ plots.mode_shapes(
 
 # %%
 if gridded:
-    halves = [record.select(part) for part in np.array_split(np.arange(record.n_snapshots), 2)]
-    weight = np.sqrt(record.space_weights)[..., None]
-    first, second = ((weight * modal.pod(half, 10).spatial).reshape(10, -1) for half in halves)
+    halves = data.halves(record)
 else:
-    rng = np.random.default_rng(0)
-    shuffled = [rng.permutation(rows) for rows in stretch.snapshot_rows if len(rows) > 1]
-    halves = [stretch.take(np.concatenate([rows[i::2] for rows in shuffled])) for i in (0, 1)]
     # A learned prior would sharpen each half, at several times the cost.
-    fits = [rbf.fit(half, snapshot_basis, prior="ridge") for half in halves]
-    first, second = (modal.pod(fit, 10).temporal.T / np.sqrt(len(shuffled)) for fit in fits)
+    halves = [rbf.fit(half, snapshot_basis, prior="ridge") for half in data.halves(stretch)]
+first, second = (modal.pod(half, n_modes=10) for half in halves)
+agreement = modal.agreement(first, second, over="space" if gridded else "time")
 
-agreement = np.sum((first @ second.T) ** 2, axis=1)
 fig, (left, right) = plots.figure(1, 2)
 plots.amplitudes({"POD": modes}, unit, ax=left)
 plots.lines(

@@ -16,6 +16,7 @@ from utils.data.outliers import find_outliers, remove_outliers
 from utils.data.reading import read, write_columns
 from utils.data.sampling import sample_particles
 from utils.data.storage import load, save
+from utils.data.subsets import halves, longest_stretch
 from utils.data.wake import WakeModel
 
 __all__ = [
@@ -26,8 +27,10 @@ __all__ = [
     "cylinder_wake",
     "fill_gaps",
     "find_outliers",
+    "halves",
     "impinging_jet",
     "load",
+    "longest_stretch",
     "orifice",
     "quality",
     "read",

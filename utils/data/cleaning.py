@@ -113,7 +113,7 @@ def quality(field: GriddedField | ScatteredField) -> Quality:
         "Without a sampling rate there are no frequencies in Hz: pass fs= to data.read.": (
             fs is None and field.n_snapshots > 1
         ),
-        "Spectra and DMD need even time steps: select() a stretch without gaps.": not even,
+        "Spectra and DMD need even time steps: data.longest_stretch(field) keeps them.": not even,
         "Units are unknown, so gradients take them to agree: pass units= to data.read.": (
             not (field.units.length and field.units.velocity)
         ),

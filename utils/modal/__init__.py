@@ -1,5 +1,6 @@
 """Modal decompositions. Each is written once, and serves gridded and meshless fields alike."""
 
+from utils.modal.comparison import agreement
 from utils.modal.dynamic import DynamicModes, dmd
 from utils.modal.fourier import FourierModes, dft
 from utils.modal.inner import Decomposable
@@ -15,6 +16,7 @@ __all__ = [
     "Modes",
     "MultiscaleModes",
     "SpectralModes",
+    "agreement",
     "dft",
     "dmd",
     "mpod",

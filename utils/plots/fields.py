@@ -1,6 +1,7 @@
 """Maps of 2D fields, particles and bases."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import Normalize
+from scipy.spatial import KDTree
 
 from utils._validate import Array
 from utils.fields import GriddedField, ScatteredField
@@ -94,6 +96,20 @@ def overview(field: GriddedField | ScatteredField, snapshot: int | None = 0) -> 
     signed = (np.minimum(-low, high) > 0.25 * np.maximum(-low, high)).tolist()
     labels = [with_unit(name, field.units.velocity) for name in names]
     return maps(grid, dict(zip(names, panels, strict=True)), labels, signed=signed)
+
+
+def canvas(ptv: ScatteredField) -> GriddedField:
+    """An empty grid to draw a regression of these particles on, masked where none is near.
+
+    A regression returns a number even where it knows nothing.
+    """
+    sides = ptv.upper - ptv.lower
+    step = sides.max() / (70 if ptv.dimension == 2 else 36)
+    counts = np.maximum(2, np.round(sides / step).astype(int))
+    axes = list(map(np.linspace, ptv.lower, ptv.upper, counts))
+    grid = GriddedField(axes, np.zeros((1, *counts, 1)), units=ptv.units)
+    distance = KDTree(ptv.points).query(grid.points, k=[3])[0].reshape(grid.shape)
+    return replace(grid, mask=distance > max(step, np.percentile(distance, 20)))
 
 
 def bases(

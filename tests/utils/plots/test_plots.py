@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from utils import GriddedField, Units, modal, plots
+from utils import GriddedField, ScatteredField, Units, modal, plots
 
 MASK = np.eye(3, 2, dtype=bool)
 GRID = GriddedField(([0, 1, 2], [0, 1]), np.zeros((1, 3, 2, 2)), units=Units("mm"), mask=MASK)
@@ -21,6 +21,16 @@ def test_maps_share_a_centred_scale_and_put_x_across():
     assert (left.get_xlabel(), bar.get_ylabel()) == ("x (mm)", "u")
     with pytest.raises(ValueError, match="one snapshot and one component"):
         plots.maps(GRID, {"a": GRID.values})
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_canvas_is_masked_where_there_are_no_particles(rng, d):
+    points = rng.uniform(-1, 1, (300_000, d))
+    points = points[np.linalg.norm(points, axis=1) > 0.6]
+    canvas = plots.canvas(ScatteredField(points, points))
+    radius, masked = np.linalg.norm(canvas.points, axis=1), canvas.mask.ravel()
+    assert masked[radius < 0.5].all()
+    assert masked[radius > 0.65].mean() < 0.01
 
 
 def test_compared_modes_take_the_same_sign(rng):
