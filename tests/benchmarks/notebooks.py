@@ -1,22 +1,25 @@
 """Each solution's time and peak memory on one core, and its slowest widget, against the budget.
 
-    python -m tests.benchmarks.notebooks [NN ...]
+    python -m tests.benchmarks.notebooks [NN ...] [--stand-ins]
 
 The notebook runs in a new kernel, pinned to one core, which needs Linux. Then each slider is moved
-to each of its ends.
+to each of its ends. With --stand-ins, SOURCE is "measured", and reads simulated archives.
 """
 
+import argparse
 import json
 import os
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
 from course.build import read_solution
+from tests.benchmarks import stand_ins
 
 SECONDS, GIGABYTES, WIDGET_SECONDS = 60, 1.0, 1.0
 
@@ -35,8 +38,10 @@ print(_json.dumps([_finished, _peak, _slowest]))
 """
 
 
-def measure(source):
+def measure(source, setting):
     notebook = read_solution(source)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace('SOURCE = "simulated"', f"SOURCE = {setting!r}")
     notebook.cells.append(nbformat.v4.new_code_cell(PROBE))
     began = time.time()
     with tempfile.TemporaryDirectory() as folder:
@@ -47,18 +52,32 @@ def measure(source):
     return finished - began, gigabytes, widget
 
 
-if __name__ == "__main__":
+def report(numbers, setting):
+    """Print the table, and return whether a budget was missed."""
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     solutions = Path(__file__).resolve().parents[2] / "solutions"
     print("| Lesson | Time | Peak memory | Slowest widget |\n|---|---|---|---|")
     missed = False
     for source in sorted(solutions.glob("*.py")):
-        if source.name.startswith(tuple(sys.argv[1:]) or ""):
-            seconds, gigabytes, widget = measure(source)
+        if source.name.startswith(tuple(numbers) or ""):
+            seconds, gigabytes, widget = measure(source, setting)
             over = seconds > SECONDS or gigabytes > GIGABYTES or widget > WIDGET_SECONDS
             missed |= over
             row = (
                 f"{seconds:.0f} s | {gigabytes:.2f} GB | {widget:.1f} s{', MISSED' if over else ''}"
             )
             print(f"| {source.name[:2]} | {row} |", flush=True)
-    sys.exit(missed)
+    return missed
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("numbers", nargs="*")
+    parser.add_argument("--stand-ins", action="store_true")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["MESHLESS_COURSE_CACHE"] = cache
+        if options.stand_ins:
+            with ProcessPoolExecutor(1) as pool:  # a kernel inherits its parent's peak memory
+                pool.submit(stand_ins.fill_cache).result()
+        sys.exit(report(options.numbers, "measured" if options.stand_ins else "simulated"))

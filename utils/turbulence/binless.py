@@ -115,8 +115,9 @@ def binless_statistics(
         Every vector without NaN counts once. Without times, keep the rows in the order of
         recording, so that the vectors of one snapshot or track are left out together.
     basis : GaussianBasis
-        For both the mean and the stresses. Give each basis function a hundred vectors or more,
-        and irregular centres an `overlap` of 0.9, or they cannot follow the flow at the edges.
+        For both the mean and the stresses. Give each basis function a hundred vectors or more.
+        If it cannot hold a uniform flow to 0.3 %, the default ridge appends a few wide Gaussians,
+        so take the basis of the weights from the result's `mean.basis`.
     alpha, max_condition : float, optional
         A fixed ridge on the weights instead, for both, as in `rbf.fit`.
     n_groups : int
@@ -141,8 +142,9 @@ def binless_statistics(
     (array([3.]), array([1.]))
     """
     ptv = _checked(ptv, basis, alpha, max_condition, n_groups)
-    physics, n = BlockSystem(constraints, basis, ptv.values, ptv.units, None), len(ptv.points)
     fixed = alpha is not None or max_condition is not None
+    basis = basis if fixed else smoothing.able_to_be_flat(basis, ptv.points)
+    physics, n = BlockSystem(constraints, basis, ptv.values, ptv.units, None), len(ptv.points)
     parts = [np.arange(n)] if fixed else smoothing.halves(ptv)
     ensemble = Ensemble(basis, ptv, parts, n_jobs, progress)
 

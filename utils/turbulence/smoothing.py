@@ -20,7 +20,17 @@ from scipy.special import eval_hermite, roots_legendre
 from utils._validate import Array
 from utils.fields import ScatteredField
 from utils.rbf.basis import GaussianBasis
-from utils.rbf.normal import MAX_CONDITION, largest_eigenvalue, with_ridge
+from utils.rbf.collocation import regular_basis
+from utils.rbf.domains import Box
+from utils.rbf.normal import (
+    MAX_CONDITION,
+    Cholesky,
+    largest_eigenvalue,
+    normal_equations,
+    with_ridge,
+)
+
+_RIPPLE = 3e-3
 
 
 def stretches(ptv: ScatteredField, n: int) -> Array:
@@ -37,6 +47,27 @@ def halves(ptv: ScatteredField) -> list[Array]:
     timed = ptv.times is not None and np.ptp(ptv.times) > 0
     turn = stretches(ptv, 16 if timed else 256) % 2
     return [np.flatnonzero(turn == 0), np.flatnonzero(turn == 1)]
+
+
+def able_to_be_flat(basis: GaussianBasis, points: Array) -> GaussianBasis:
+    """The basis, followed by a sixteenth as many wide Gaussians if it ripples on a uniform flow.
+
+    The ridge can only smooth a field as far as the basis allows. Gaussians on irregular centres
+    seldom add up to a constant, and their ripple would outweigh the noise of a large ensemble.
+    """
+    n_wide = len(basis) // 16
+    if n_wide < 2**basis.dimension:
+        return basis
+    sample = np.random.default_rng(0).choice(points, 4 * len(basis) + 2000)
+    ones = normal_equations(basis, sample, np.ones((len(sample), 1)))
+    ridged = with_ridge(ones.matrix, 100 * largest_eigenvalue(ones.matrix) / MAX_CONDITION)
+    misfit = 1 - np.vdot(Cholesky(ridged).solve(ones.rhs), ones.rhs) / ones.count
+    if misfit < _RIPPLE**2:
+        return basis
+    wide = regular_basis(Box(basis.domain.lower, basis.domain.upper), n_wide)
+    return GaussianBasis(
+        np.vstack([basis.centres, wide.centres]), np.append(basis.shapes, wide.shapes), basis.domain
+    )
 
 
 def curvature(basis: GaussianBasis) -> Array:

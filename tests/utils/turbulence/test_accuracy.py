@@ -8,8 +8,9 @@ from utils import rbf, turbulence
 
 def assert_binless_beats_the_best_bins(case):
     bins, _ = accuracy.best_bins(case, "top-hat", steps=range(-1, 10))
-    basis = rbf.regular_basis(accuracy.window(case), 700)
-    assert (accuracy.binless_errors(case, basis) < bins).all()  # the mean, and the stresses
+    for collocation in (rbf.regular_basis, rbf.halton_basis):
+        basis = collocation(accuracy.window(case), 700)
+        assert (accuracy.binless_errors(case, basis) < bins).all()  # the mean, and the stresses
 
 
 def test_on_the_simulated_jet():

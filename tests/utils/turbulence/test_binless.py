@@ -271,3 +271,15 @@ def test_bad_input_is_explained(rng):
         turbulence.binless_statistics(ptv.select(0), BASIS)
     with pytest.warns(UserWarning, match="fewer groups"):
         turbulence.binless_statistics(replace(ptv, times=None), BASIS, n_groups=40)
+
+
+def test_only_a_rippling_basis_under_the_default_ridge_gains_wide_gaussians(rng):
+    box, points = rbf.Box([0, 0], [1, 2]), rng.uniform([0, 0], [1, 2], (20_000, 2))
+    stream = ScatteredField(points, np.tile([10.0, 0.0], (len(points), 1)))
+    halton, regular = rbf.halton_basis(box, 200), rbf.regular_basis(box, 200)
+    default = turbulence.binless_statistics(stream, halton).mean
+    fixed = turbulence.binless_statistics(stream, halton, max_condition=1e11).mean
+    assert fixed.basis is halton
+    assert turbulence.binless_statistics(stream, regular).mean.basis is regular
+    assert_allclose(default.basis.centres[:200], halton.centres)
+    assert default(points)[:, 0].std() < 0.02 < fixed(points)[:, 0].std()
