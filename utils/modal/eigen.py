@@ -1,11 +1,12 @@
 """The leading eigenvectors of a correlation matrix, by the cheapest route that is exact."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 from scipy.linalg import cho_factor, eigh
 from scipy.linalg.blas import dsymv, dsyrk
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+from threadpoolctl import threadpool_limits
 
 from utils._validate import Array, require_memory
 
@@ -36,7 +37,9 @@ def leading_eigenvectors(matrix: Array, count: int) -> Array:
         with suppress(ArpackError, np.linalg.LinAlgError):
             return _lanczos(matrix.T, count)
     subset = [n - count, n - 1] if count < n // 4 else None
-    _, vectors = eigh(matrix.T, subset_by_index=subset, overwrite_a=True, check_finite=False)
+    # NumPy's threads still spin after forming the matrix, and at this size they stall SciPy's.
+    with threadpool_limits(1) if 200 <= n <= 1000 else nullcontext():
+        _, vectors = eigh(matrix.T, subset_by_index=subset, overwrite_a=True, check_finite=False)
     return vectors[:, ::-1][:, :count].conj()
 
 

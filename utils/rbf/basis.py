@@ -121,8 +121,8 @@ class GaussianBasis:
 
 
 def resolving_rule(domain: Domain, shape: float) -> Quadrature:
-    """A rule that integrates products of Gaussians, none narrower than `shape`."""
-    return gauss_legendre(domain, panel=3 / shape)
+    """A rule for products of Gaussians, none narrower than `shape`: good to about 1e-6 on a box."""
+    return gauss_legendre(domain, panel=2.5 / shape)
 
 
 def _box_gram(a: GaussianBasis, b: GaussianBasis) -> Array:
