@@ -22,6 +22,11 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def one_thread() -> Any:
+    """A context in which linear algebra keeps to one core."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
 def parallel_map(
     function: Callable[..., T],
     arguments: Iterable[tuple[Any, ...]],
@@ -40,7 +45,7 @@ def parallel_map(
         yield from (function(*a) for a in arguments)
         return
     # Many small solves run faster side by side than each spread over the cores.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_thread():
         run = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
         yield from tqdm(
             run(delayed(function)(*a) for a in arguments),

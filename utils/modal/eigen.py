@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import cho_factor, eigh
 from scipy.linalg.blas import dsymv, dsyrk
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
-from threadpoolctl import threadpool_limits
 
+from utils._parallel import one_thread
 from utils._validate import Array, require_memory
 
 
@@ -38,7 +38,7 @@ def leading_eigenvectors(matrix: Array, count: int) -> Array:
             return _lanczos(matrix.T, count)
     subset = [n - count, n - 1] if count < n // 4 else None
     # NumPy's threads still spin after forming the matrix, and at this size they stall SciPy's.
-    with threadpool_limits(1) if 200 <= n <= 1000 else nullcontext():
+    with one_thread() if 200 <= n <= 1000 else nullcontext():
         _, vectors = eigh(matrix.T, subset_by_index=subset, overwrite_a=True, check_finite=False)
     return vectors[:, ::-1][:, :count].conj()
 

@@ -87,10 +87,14 @@ class GaussianBasis:
         """-c² |x - x_n|², expanded so that it is one matrix product."""
         # Measured from the domain's centre, the expansion loses no digits to a distant origin.
         x = as_points(points, self.dimension) - self.domain.centre
+        return np.column_stack([np.vecdot(x, x), x, np.ones(len(x))]) @ self._quadratics
+
+    @cached_property
+    def _quadratics(self) -> Array:
+        """What multiplies |x|², x and 1 in each Gaussian's exponent, (d + 2, n_b)."""
         centres = self.centres - self.domain.centre
-        left = np.column_stack([np.sum(x**2, axis=1), x, np.ones(len(x))])
-        right = np.vstack([np.ones(len(self)), -2 * centres.T, np.sum(centres**2, axis=1)])
-        return left @ (-(self.shapes**2) * right)
+        terms = np.vstack([np.ones(len(self)), -2 * centres.T, np.vecdot(centres, centres)])
+        return -(self.shapes**2) * terms
 
     def gram(
         self, other: "GaussianBasis | None" = None, *, rule: Quadrature | None = None

@@ -45,7 +45,7 @@ def normal_equations(
         for rows in chunks(len(inside), size, entries=max(2**18, 2 * size**2)):
             design, f = strip.part(points[inside[rows]]), values[inside[rows]]
             f = f if about is None else f - design @ about[strip.columns]
-            matrix[strip.block] += design.T @ design
+            strip.add(matrix, design.T @ design)
             rhs[strip.columns] += (f.T @ design).T
             squares += np.sum(f**2, axis=0)
     return NormalEquations(matrix, rhs, squares, len(points))

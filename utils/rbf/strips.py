@@ -8,7 +8,6 @@ the rounding error that they have anyway.
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ _N_STRIPS = 6
 class Strip:
     """The points with `low` ≤ x[axis] < `high`, and the `part` of the basis that reaches them.
 
-    `columns` are the numbers of those Gaussians, and `block` is the index of their part of ΓᵀΓ.
+    `columns` are the numbers of those Gaussians.
     """
 
     axis: int
@@ -31,10 +30,17 @@ class Strip:
     high: float
     part: GaussianBasis
     columns: Array | slice
-    block: Any
 
     def holds(self, points: Array) -> Array:
         return (points[:, self.axis] >= self.low) & (points[:, self.axis] < self.high)
+
+    def add(self, matrix: Array, block: Array) -> None:
+        """Add the ΓᵀΓ of `part` to that of the whole basis, in place."""
+        if isinstance(self.columns, slice):
+            matrix += block
+        else:  # several times faster than indexing with np.ix_
+            entries = self.columns[:, None] * len(matrix) + self.columns
+            np.add.at(matrix.reshape(-1), entries.ravel(), block.ravel())
 
 
 @lru_cache(maxsize=2)
@@ -48,9 +54,9 @@ def strips(basis: GaussianBasis, many_points: bool) -> list[Strip]:
     near = [np.flatnonzero((centres + reach >= a) & (centres - reach <= b)) for a, b in ends]
     sizes = np.array([len(columns) for columns in near])
     if not many_points or not sizes.all() or np.mean(sizes**2) > n_b**2 / 2:
-        return [Strip(axis, -np.inf, np.inf, basis, slice(None), slice(None))]
+        return [Strip(axis, -np.inf, np.inf, basis, slice(None))]
     parts = [GaussianBasis(basis.centres[c], basis.shapes[c], domain) for c in near]
     return [
-        Strip(axis, low, high, part, c, np.ix_(c, c))
+        Strip(axis, low, high, part, c)
         for (low, high), part, c in zip(ends, parts, near, strict=True)
     ]

@@ -154,7 +154,7 @@ class Ensemble:
         n_b = len(self.basis)
         matrices, rhs = self._zeros(n_b), self._zeros(self.ptv.n_components)
         for k, strip, method, (pairs, projections) in self._add_up("Mean flow", _velocity_sums):
-            matrices[k][strip.block] += method.matrix(pairs)
+            strip.add(matrices[k], method.matrix(pairs))
             rhs[k][strip.columns] += method.rhs(projections)
         return matrices, rhs
 
