@@ -42,7 +42,7 @@ def lecture_basis(points, n_bases):
 
 
 def narrow_basis(points, n_bases):
-    """Its narrowest Gaussians rule out the Chebyshev nodes, so the sums are direct."""
+    """Its Gaussians are narrow, which makes Chebyshev nodes costly and strips worthwhile."""
     return rbf.halton_basis(JET.domain, n_bases)
 
 
