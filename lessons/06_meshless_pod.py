@@ -439,8 +439,7 @@ print("grid:", reference.amplitudes.round(2), "m/s")
 #
 # The learned prior knows what a vortex street looks like, so a few particles are enough to say where the
 # street is. At 120 particles, fewer than there are bases, its amplitudes are within 2 % for the street and 20 % for the
-# harmonic. At 30 it still
-# finds the street, but there are too few particles to learn the harmonic from.
+# harmonic. At 30 it still finds the street, but there are too few particles to learn the harmonic from.
 #
 # ## Summary
 #

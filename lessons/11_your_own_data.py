@@ -150,7 +150,9 @@ plots.overview(clean, None if sparse else clean.n_snapshots // 2)
 if gridded:
     canvas, z = clean.select(0), None
 else:
-    canvas, z = plots.canvas(clean), np.median(clean.points[:, -1])  # z: the plane shown in 3D
+    canvas = plots.canvas(clean)
+    # In 3D the maps show one plane z, which we put through the fast flow.
+    z = np.average(clean.points[:, -1], weights=np.sum(clean.values**2, axis=1))
     domain, n_vectors = rbf.Box(clean.lower, clean.upper), len(clean.points)
     n_bases = np.clip(n_vectors // 200, 10, 500)
     basis = rbf.clustered_basis(domain, clean.points, particles_per_basis=n_vectors / n_bases)

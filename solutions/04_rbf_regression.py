@@ -236,9 +236,8 @@ plots.maps(frame, panels, "vorticity (1/s)", signed=True, limits=(-10000, 10000)
 # %% [markdown]
 # The vortices of the street are in the right places, with the right signs and about the right strength:
 # clockwise (blue) above the axis and anticlockwise (red) below. The smallest eddies are gone, and the thin
-# layers on the cylinder have false ripples beside them.
-# A derivative magnifies small scales, so it shows
-# the limits of a basis sooner than the velocity does.
+# layers on the cylinder have false ripples beside them. A derivative magnifies small scales, so it shows the
+# limits of a basis sooner than the velocity does.
 #
 # ## 4. Put the Gaussians where they are needed
 #

@@ -108,8 +108,10 @@ def canvas(ptv: ScatteredField) -> GriddedField:
     counts = np.maximum(2, np.round(sides / step).astype(int))
     axes = list(map(np.linspace, ptv.lower, ptv.upper, counts))
     grid = GriddedField(axes, np.zeros((1, *counts, 1)), units=ptv.units)
-    distance = KDTree(ptv.points).query(grid.points, k=[3])[0].reshape(grid.shape)
-    return replace(grid, mask=distance > max(step, np.percentile(distance, 20)))
+    tree = KDTree(ptv.points)
+    distance = tree.query(grid.points, k=[3])[0].reshape(grid.shape)
+    spacing = np.median(tree.query(ptv.points[:: 1 + len(ptv.points) // 2000], k=[3])[0])
+    return replace(grid, mask=distance > max(step, 2 * spacing))
 
 
 def bases(
