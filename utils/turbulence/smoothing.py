@@ -29,6 +29,7 @@ from utils.rbf.normal import (
     normal_equations,
     with_ridge,
 )
+from utils.rbf.prior import Ridge
 
 _RIPPLE = 3e-3
 
@@ -60,8 +61,8 @@ def able_to_be_flat(basis: GaussianBasis, points: Array) -> GaussianBasis:
         return basis
     sample = np.random.default_rng(0).choice(points, 4 * len(basis) + 2000)
     ones = normal_equations(basis, sample, np.ones((len(sample), 1)))
-    ridged = with_ridge(ones.matrix, 100 * largest_eigenvalue(ones.matrix) / MAX_CONDITION)
-    misfit = 1 - np.vdot(Cholesky(ridged).solve(ones.rhs), ones.rhs) / ones.count
+    matrix, rhs = Ridge(np.zeros_like(ones.rhs), max_condition=1e11).system(ones)
+    misfit = 1 - np.vdot(Cholesky(matrix).solve(rhs), rhs) / ones.count
     if misfit < _RIPPLE**2:
         return basis
     wide = regular_basis(Box(basis.domain.lower, basis.domain.upper), n_wide)
