@@ -150,10 +150,14 @@ def at_scale():
 
 
 if __name__ == "__main__":
-    parts = {"peer": beside_spicy, "loops": beside_loops, "scale": at_scale}
+    # "scale" comes first, since its processes inherit the peak memory of this one.
+    parts = {"scale": at_scale, "peer": beside_spicy, "loops": beside_loops}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only
-    print("| Work | Peer | Ours | Ratio | Target | Difference |\n|---|---|---|---|---|---|")
-    results = [parts[name]() for name in ([only] if only else parts)]
+    results = []
+    for name in [only] if only else parts:
+        if name != "scale":
+            print("\n| Work | Peer | Ours | Ratio | Target | Difference |\n" + "|---" * 6 + "|")
+        results.append(parts[name]())
     sys.exit(not all(results))
